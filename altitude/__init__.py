@@ -1,0 +1,1 @@
+"""Flight, noise, and the searches over them."""

@@ -1,0 +1,1 @@
+"""Atmosphere, airframe, engine and the point-mass simulator."""

@@ -1,0 +1,1 @@
+"""ECAC Doc 29 single-event noise and its impact on people."""

@@ -1,0 +1,1 @@
+"""Design problems over the one flight and noise model."""

@@ -1,0 +1,1 @@
+"""The scenario schema, units, geodesy, shared types, file readers and bundled data."""

@@ -1,0 +1,50 @@
+"""How hot loops are compiled and spread over the cores.
+
+Kernels release the GIL and run on plain threads. Unlike numba's own thread pool, that is safe in Dask
+workers, does not spin on a busy machine, and compiles faster.
+"""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from itertools import pairwise
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SHARES_PER_THREAD = 4  # items differ in cost, so a thread that finishes early takes another share
+
+
+def compiled_with(**options: Any) -> Callable[[Function], Function]:
+    """`compiled`, with further numba options such as `fastmath` or `inline`."""
+    decorator = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
+    return cast("Callable[[Function], Function]", decorator)
+
+
+def compiled(function: Function) -> Function:
+    """Compile on first use and keep the machine code on disk."""
+    return compiled_with()(function)
+
+
+def thread_count() -> int:
+    """The cores that this process may use, or `NUMBA_NUM_THREADS` where that is set."""
+    return int(numba.config.NUMBA_NUM_THREADS)
+
+
+@cache
+def _pool(threads: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(threads, thread_name_prefix="quietclimb")
+
+
+def in_parallel(work: Callable[[int, int], object], count: int) -> None:
+    """Call `work(first, stop)` on ranges that cover `range(count)`. Not to be nested."""
+    threads = thread_count()
+    if threads == 1 or count < 2:
+        work(0, count)
+        return
+    shares = min(count, threads * _SHARES_PER_THREAD)
+    edges = [count * share // shares for share in range(shares + 1)]
+    for future in [_pool(threads).submit(work, first, stop) for first, stop in pairwise(edges)]:
+        future.result()

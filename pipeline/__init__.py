@@ -1,0 +1,1 @@
+"""Stages, cache, plug-ins, command line and reports."""

@@ -1,0 +1,1 @@
+"""The HTML report, figures for papers and layers for a GIS."""

@@ -1,0 +1,1 @@
+"""Ground tracks: the field, the first leg, path planners, legs and flyability."""
