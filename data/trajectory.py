@@ -50,7 +50,7 @@ class Flights:
 
     def last(self, column: int) -> Floats:
         """Each flight's final value."""
-        return self.nodes[np.arange(len(self)), self.counts - 1, column]
+        return np.asarray(self.nodes[np.arange(len(self)), self.counts - 1, column])
 
     def select(self, wanted: Bools) -> "Flights":
         return self if wanted.all() else Flights(self.nodes[wanted], self.counts[wanted])
