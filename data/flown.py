@@ -1,0 +1,39 @@
+"""A departure as it was really flown."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class FlownTrack:
+    """One cleaned departure in the local frame, from brake release. All arrays are finite and equally long.
+
+    Time starts at 0 and rises strictly, in steps that may be uneven. Height is 0 on the roll. In the air it
+    is pressure altitude less the aerodrome's own at the time, unless the file gives true heights.
+    """
+
+    name: str
+    time_s: Floats
+    x_m: Floats
+    y_m: Floats
+    height_m: Floats  # above the aerodrome
+    ground_speed_ms: Floats | None = None
+    cas_ms: Floats | None = None
+    thrust_n: Floats | None = None  # net, of one engine, not corrected for pressure
+    fuel_flow_kgs: Floats | None = None  # of all engines
+    mass_kg: float | None = None  # at brake release
+    aircraft_type: str = ""  # as the file gives it, usually an ICAO code
+    notes: tuple[str, ...] = ()  # what was assumed or rebuilt for this flight
+
+    @property
+    def distance_m(self) -> Floats:
+        """Along the track, from brake release."""
+        return np.concatenate([[0.0], np.cumsum(np.hypot(np.diff(self.x_m), np.diff(self.y_m)))])
+
+    @property
+    def heading_rad(self) -> Floats:
+        """Of the motion over the ground, unwrapped: it has no jump of a full turn."""
+        return np.unwrap(np.arctan2(np.gradient(self.y_m), np.gradient(self.x_m)))
