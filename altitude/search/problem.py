@@ -79,8 +79,8 @@ class Problem(Protocol):
 class SearchResult:
     """Every distinct point that a search asked for, in the order of first asking.
 
-    Infeasible points may have NaN objectives. `evaluations` of the points were scored by the problem
-    in this call; the other `memo_hits` came from the memo of an earlier run.
+    Infeasible points may have NaN objectives. `evaluations` counts the rows that the problem scored in
+    this call, and `memo_hits` those answered from the memo: repeats, and the work of earlier runs.
     """
 
     x: Floats

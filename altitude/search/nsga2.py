@@ -1,0 +1,42 @@
+"""NSGA-II for integer, continuous and mixed variables, from pymoo's sorting, crowding and operators."""
+
+import numpy as np
+from pymoo.operators.crossover.sbx import cross_sbx
+
+from ...data.arrays import Floats
+from .generations import Generations, Members, mutated
+from .task import Task
+
+_CROSSOVER_INDEX = 15.0
+_CROSSOVER_CHANCE = 0.9
+
+
+def nsga2(task: Task) -> None:
+    """NSGA-II: non-dominated sorting with crowding distance."""
+    _Nsga2(task, task.population).run()
+
+
+class _Nsga2(Generations):
+    def _begin(self, first: Members) -> None:
+        self._members = first
+
+    def _advance(self, infills: None = None) -> None:
+        pool = self._members.joined(self._scored(self._children()))
+        # Copies would crowd the other members out of a small integer space.
+        pool = pool.take(np.array(list({x.tobytes(): row for row, x in enumerate(pool.x)}.values())))
+        self._members = pool.take(pool.best_first(self.size))
+
+    def _children(self) -> Floats:
+        space, random, pairs = self.task.space, self.task.random, (self.size + 1) // 2
+        # The members are best first, so the lower of two indices wins a binary tournament.
+        parents = self._members.x[random.integers(len(self._members.x), size=(2, 2, pairs)).min(axis=0)]
+        crossed = cross_sbx(
+            parents,
+            space.lower,
+            space.upper,
+            eta=np.full((pairs, 1), _CROSSOVER_INDEX),
+            prob_var=0.5 * (random.random((pairs, 1)) < _CROSSOVER_CHANCE),
+            prob_bin=np.full((pairs, 1), 0.5),
+            random_state=random,
+        )
+        return mutated(crossed.reshape(-1, space.dimension)[: self.size], space, random)
