@@ -78,6 +78,22 @@ def shortest_dubins(start: Pose, end: Pose, radius_m: float) -> tuple[Leg, ...]:
     return min(dubins_paths(start, end, radius_m).values(), key=lambda legs: sum(g.length_m for g in legs))
 
 
+def ahead_and_left(pose: Pose, x_m: float, y_m: float) -> tuple[float, float]:
+    """A point as seen from a pose."""
+    east, north = x_m - pose.x_m, y_m - pose.y_m
+    cos, sin = math.cos(pose.heading_rad), math.sin(pose.heading_rad)
+    return east * cos + north * sin, north * cos - east * sin
+
+
+def arc_to(start: Pose, x_m: float, y_m: float) -> Leg:
+    """The one arc that leaves a pose and ends on a point. The point must not lie straight behind."""
+    ahead, left = ahead_and_left(start, x_m, y_m)
+    if abs(left) < 1e-6:
+        return Leg(ahead)
+    curvature = 2 * left / (ahead**2 + left**2)
+    return Leg(2 * math.atan2(left, ahead) / curvature, curvature)
+
+
 def turn_towards(start: Pose, x_m: float, y_m: float, radius_m: float, left: bool) -> tuple[Leg, ...] | None:
     """A turn, then a straight leg to a point. None where the point lies inside the turn."""
     side = 1 if left else -1

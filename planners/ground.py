@@ -78,7 +78,7 @@ def _tops_m(terrain: Terrain, runway: Runway) -> Floats:
     """The cells' tops, less what a raster cannot be trusted for beside the runway.
 
     A cell that holds part of the runway strip cannot say where its top is, so it counts as level. Further out
-    an allowance fades away, for the raster's error and for a runway that slopes up: flights leave a level one.
+    an allowance fades away, for raster error and for a runway that slopes up: flights leave a level one.
     """
     along, across = _along_and_across(*terrain.grid.centres(), runway)
     from_runway = np.hypot(along - np.clip(along, 0.0, runway.length_m), across)
