@@ -14,14 +14,23 @@ class ProcedureFile(TableFile):
     transition: str | None = Field(
         None, description="The en-route transition of an ARINC 424 SID, or `none` to stop before it."
     )
-    altitude_unit: Literal["ft", "m"] | None = Field(
-        None, description="Of altitude limits, if the file does not say."
-    )
+    altitude_unit: Literal["ft", "m"] | None = Field(None, description="The unit of limits that state none.")
 
 
 class TrackFile(TableFile):
     """Any table of positions, or a file from OpenSky, Flightradar24, readsb or the traffic library."""
 
     flight: str | None = Field(None, description="Keep only this callsign or id.")
-    altitude_unit: Literal["ft", "m"] | None = Field(None, description="If the file does not say.")
-    speed_unit: Literal["kt", "m/s", "km/h"] | None = Field(None, description="If the file does not say.")
+    flight_column: str | None = Field(None, description="The column that tells flights apart.")
+    time_column: str | None = Field(None, description="The column of times.")
+    altitude_column: str | None = Field(None, description="The column of altitudes.")
+    altitude_unit: Literal["ft", "m"] | None = Field(None, description="The unit of altitudes.")
+    speed_unit: Literal["kt", "m/s", "km/h", "mph"] | None = Field(None, description="The unit of speeds.")
+    thrust_unit: Literal["N", "kN", "lbf"] | None = Field(None, description="The unit of an engine's thrust.")
+    fuel_flow_unit: Literal["kg/s", "kg/h", "lb/h"] | None = Field(
+        None, description="The unit of the fuel flow of all engines."
+    )
+    mass_unit: Literal["kg", "t", "lb"] | None = Field(None, description="The unit of the aircraft's mass.")
+    qnh_hpa: float | None = Field(
+        None, ge=870, le=1090, description="The day's QNH, for a feed that gives no altitude on the runway."
+    )

@@ -1,0 +1,156 @@
+"""Measurements against time, as feeds give them: uneven, with gaps, repeats and spikes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import solveh_banded
+
+from ..arrays import Bools, Floats, Ints
+
+_LOOK_BACK = 40  # runs of samples that one bad patch may span
+_ROUNDS = 6
+_GAP_S = 15.0
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Finite values at strictly rising times. A position has two columns."""
+
+    time_s: Floats
+    values: Floats
+
+    @classmethod
+    def of(cls, time_s: Floats, values: Floats) -> "Series":
+        """The known values in order of time. Of several at one time, the first."""
+        known = np.isfinite(time_s) & np.isfinite(values).all(axis=tuple(range(1, values.ndim)))
+        times, first = np.unique(time_s[known], return_index=True)
+        return cls(times, values[known][first])
+
+    def __len__(self) -> int:
+        return len(self.time_s)
+
+    def __getitem__(self, chosen: Bools | Ints | slice) -> "Series":
+        return Series(self.time_s[chosen], self.values[chosen])
+
+    def between(self, start_s: float, end_s: float) -> "Series":
+        return self[np.searchsorted(self.time_s, start_s) : np.searchsorted(self.time_s, end_s, "right")]
+
+    def then(self, later: "Series") -> "Series":
+        return Series.of(np.r_[self.time_s, later.time_s], np.concatenate([self.values, later.values]))
+
+    def at(self, time_s: Floats | float) -> Floats:
+        return np.asarray(np.interp(time_s, self.time_s, self.values))
+
+
+def size(values: Floats) -> Floats:
+    """The length of each row, or the magnitude of each number."""
+    return np.asarray(np.hypot(values[:, 0], values[:, 1]) if values.ndim == 2 else np.abs(values))
+
+
+def without_repeats(series: Series) -> Series:
+    """A feed that hears nothing new repeats what it last heard."""
+    changed = np.ones(len(series), bool)
+    changed[1:] = size(np.diff(series.values, axis=0)) > 0
+    return series[changed]
+
+
+def without_spikes(series: Series, slack: float, rate: float, acceleration: float, jitter_s: float) -> Series:
+    """The samples that an aircraft can join, given bounds on the value's rate and acceleration.
+
+    `slack` allows for noise in the value, and `jitter_s` for noise in its time.
+    """
+    if len(series) < 3:
+        return series
+    series = series[_longest_chain(series, slack, rate)]
+    for _ in range(_ROUNDS):
+        if len(series) < 3:
+            break
+        values, steps = series.values, np.diff(series.time_s)
+        before, after = steps[:-1], steps[1:]
+        slope = (values[2:] - values[:-2]).T / (before + after)
+        off_chord = size(values[1:-1] - values[:-2] - (slope * before).T)
+        allowed = slack + jitter_s * size(slope.T) + acceleration * before * after / 2
+        excess = np.pad(off_chord / allowed, 2)
+        # A spike puts its neighbours off their chords too, so only the worst of them goes.
+        spike = (excess[1:-1] > 1) & (excess[1:-1] >= excess[:-2]) & (excess[1:-1] > excess[2:])
+        if not spike.any():
+            break
+        series = series[~spike]
+    return series
+
+
+def _longest_chain(series: Series, slack: float, rate: float) -> Bools:
+    """Cut at each impossible jump, and keep the runs that join up into the most samples."""
+    time_s, values = series.time_s, series.values
+    jumps = np.flatnonzero(size(np.diff(values, axis=0)) > slack + rate * (np.diff(time_s) + 1.0))
+    firsts, lasts = np.r_[0, jumps + 1], np.r_[jumps, len(series) - 1]
+    total, previous, best = lasts - firsts + 1, np.full(len(firsts), -1), 0
+    for run, first in enumerate(firsts[1:], 1):
+        earlier = np.r_[best, max(0, run - _LOOK_BACK) : run]
+        reach = slack + rate * (time_s[first] - time_s[lasts[earlier]] + 1.0)
+        joinable = earlier[size(values[lasts[earlier]] - values[first]) <= reach]
+        if len(joinable):
+            previous[run] = joinable[np.argmax(total[joinable])]
+            total[run] += total[previous[run]]
+        best = run if total[run] > total[best] else best
+    kept = np.zeros(len(series), bool)
+    while best >= 0:
+        kept[firsts[best] : lasts[best] + 1] = True
+        best = previous[best]
+    return kept
+
+
+def smooth(
+    grid_s: Floats,
+    series: Series,
+    noise: float,
+    jerk: Floats | float,
+    rates: Series | None = None,
+    rate_noise: float = 1.0,
+) -> Floats:
+    """A robust Whittaker smoother on a grid of whole seconds. It finds the f that minimises
+
+        sum w ((f(t) - value) / noise)^2 + sum w ((f'(t) - rate) / rate_noise)^2 + integral (f''' / jerk)^2 dt,
+
+    with Cauchy weights w, so that a stray sample counts for little. Far from any sample, f'' is
+    penalised too, which keeps long gaps from swinging wide.
+    """
+    count = len(grid_s)
+    rows = [_observing(grid_s, series.time_s, rate=False) / noise]
+    targets = [series.values / noise]
+    shares = [_shares(series)]
+    if rates is not None and len(rates):
+        rows.append(_observing(grid_s, rates.time_s, rate=True) / rate_noise)
+        targets.append(rates.values / rate_noise)
+        shares.append(_shares(rates))
+    design, target, share = sparse.vstack(rows).tocsr(), np.concatenate(targets), np.concatenate(shares)
+    second = sparse.diags_array([1.0, -2.0, 1.0], offsets=[0, 1, 2], shape=(count - 2, count)).tocsr()
+    third = second[1:] - second[:-1]
+    stiffness = np.broadcast_to(jerk, count) ** -2.0
+    before, after = (np.searchsorted(series.time_s, grid_s + shift) for shift in (-_GAP_S, _GAP_S))
+    tension = np.where(before == after, stiffness / 25.0, 0.0)
+    roughness = third.T @ sparse.diags_array(stiffness[3:]) @ third
+    roughness += second.T @ sparse.diags_array(tension[1:-1]) @ second
+    weight = share
+    for _ in range(_ROUNDS):
+        weighted = design.T @ sparse.diags_array(weight)
+        normal = weighted @ design + roughness
+        bands = [np.pad(normal.diagonal(band), (0, band)) for band in range(4)]
+        fitted = solveh_banded(np.array(bands), weighted @ target, lower=True)
+        weight = share * np.maximum(1 / (1 + (size(design @ fitted - target) / 2.5) ** 2), 1e-4)
+    return np.asarray(fitted)
+
+
+def _shares(series: Series) -> Floats:
+    """Samples less than a second apart are not independent: together they count as one."""
+    return np.clip(np.diff(series.time_s, prepend=-np.inf), 0.01, 1.0)
+
+
+def _observing(grid_s: Floats, time_s: Floats, rate: bool) -> "sparse.csr_array":
+    """The matrix that takes values on the grid to values, or rates, at other times."""
+    cell = np.clip((time_s - grid_s[0]).astype(int), 0, len(grid_s) - 2)
+    part = time_s - grid_s[cell]
+    entries = np.repeat([-1.0, 1.0], len(cell)) if rate else np.r_[1 - part, part]
+    places = np.tile(np.arange(len(cell)), 2), np.r_[cell, cell + 1]
+    return sparse.csr_array((entries, places), shape=(len(cell), len(grid_s)))
