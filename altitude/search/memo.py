@@ -99,7 +99,7 @@ class Memo:
         if scores.objectives.shape != shape or scores.violation.shape != shape[:1]:
             raise ValueError(f"The problem must return objectives of shape {shape} and a violation a row.")
         finite = np.isfinite(scores.objectives).all(axis=1)
-        objectives = np.where(finite[:, None], scores.objectives, np.nan)
+        objectives = np.where(np.expand_dims(finite, 1), scores.objectives, np.nan)
         # A point that could not be scored must lose to every point that could.
         failed = np.isnan(scores.violation) | ((scores.violation <= 0) & ~finite)
         violation = np.where(failed, np.inf, np.maximum(scores.violation, 0.0))

@@ -105,7 +105,8 @@ def _weights(objective_count: int, population: int) -> Floats:
     while math.comb(steps + cuts, cuts) < population:
         steps += 1
     bars = np.array(list(combinations(range(steps + cuts), cuts)))
-    return np.maximum((np.diff(bars, prepend=-1, append=steps + cuts) - 1) / steps, _LEAST_WEIGHT)
+    lattice: Floats = (np.diff(bars, prepend=-1, append=steps + cuts) - 1) / steps
+    return lattice.clip(min=_LEAST_WEIGHT)
 
 
 def _replacement_size(population: int, spent: float) -> int:

@@ -101,7 +101,7 @@ def non_dominated(objectives: Floats) -> Ints:
     left = finite[np.lexsort(objectives[finite].T[::-1])]
     if objectives.shape[1] == 2:
         second = objectives[left, 1]
-        return left[second < np.minimum.accumulate(np.r_[np.inf, second])[:-1]]
+        return left[np.flatnonzero(second < np.minimum.accumulate(np.r_[np.inf, second])[:-1])]
     kept = []
     while len(left):  # nothing dominates the first row in lexicographic order
         kept.append(left[0])

@@ -1,11 +1,11 @@
-"""Constrained minimisation of one goal over a problem with any number of objectives, by L-SHADE.
+"""Constrained minimisation of one goal over a problem with any number of objectives, by CMA-ES."""
 
-L-SHADE is differential evolution that learns its two rates from its successes and shrinks its population.
-"""
-
+import math
 from collections.abc import Callable
 from functools import partial
+from itertools import count
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +15,16 @@ from .run import search
 from .task import Task
 
 Goal = Callable[[Floats], tuple[Floats, Floats]]
-"""From `objectives[row, objective]` to the value to minimise and a further violation (0 = met), by row."""
+"""From `objectives[row, objective]` to each row's value and its further violation (0 or less if none)."""
+
+_WIDE_RADIUS = 0.3  # of each variable's range, where there is no start to keep close to
+_FINEST_STEP = 1e-6  # of each variable's range
+_LEAST_INTEGER_DEVIATION = 0.2  # in steps; with less, rounding would freeze the variable
+_PATIENCE = 60  # generations without a better point before a restart
+_LARGEST_POPULATION = 256
+_FEASIBLE_SHARE = 0.4  # of a generation, which the penalty steers towards
+_PENALTY_RATE = 0.3
+_PENALTY_RANGE = (0.1, 100.0)
 
 
 def minimise(
@@ -25,16 +34,22 @@ def minimise(
     budget: int | None,
     seed: int,
     starts: Floats | None = None,
-    radius: float | None = None,
-    population: int | None = None,
+    radius: float = 0.05,
+    population: int = 24,
     memo_path: Path | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> SearchResult:
-    """Search for the least value of `goal`; `best_row` finds it in the result."""
-    optimiser = partial(_shade, goal=goal, radius=radius)
+    """Search for the least value of `goal`. `best_row` finds it in the result, never worse than a start.
+
+    The search begins at the best start, with a standard deviation of `radius` times each variable's range.
+    Each time it stalls it begins again, at the next start and then at random, with a larger population.
+    The result and the memo hold the problem's own scores, so several goals can share one `memo_path`.
+    """
+    if not radius > 0:
+        raise ValueError("The radius must be above zero.")
     return search(
         problem,
-        optimiser,
+        partial(_restarts, goal=goal, radius=radius),
         budget=budget,
         seed=seed,
         starts=starts,
@@ -52,58 +67,81 @@ def best_row(result: SearchResult, goal: Goal) -> int | None:
 
 
 def _judged(scores: Scores, goal: Goal) -> tuple[Floats, Floats]:
-    """Each row's value and total violation. The goal sees only rows that have objectives."""
-    value, violation = np.full(len(scores.violation), np.inf), scores.violation.copy()
+    """Each row's value and total violation. The goal sees only the rows that have objectives."""
+    value, extra = np.full(len(scores.violation), np.inf), np.zeros(len(scores.violation))
     scored = np.isfinite(scores.objectives).all(axis=1)
     if scored.any():
-        value[scored], extra = goal(scores.objectives[scored])
-        violation[scored] += np.maximum(extra, 0.0)
-    return value, violation
+        value[scored], extra[scored] = goal(scores.objectives[scored])
+    failed = np.isnan(extra) | (scored & ~np.isfinite(value))
+    return np.where(failed, np.inf, value), np.where(failed, np.inf, scores.violation + np.maximum(extra, 0))
 
 
-def _shade(task: Task, goal: Goal, radius: float | None) -> None:
-    space, random, d = task.space, task.random, task.space.dimension
-    first = size = max(task.population, len(task.starts))
-    fill = space.sample(size - len(task.starts), random)
-    if radius is not None and len(task.starts):
-        fill = space.nearest(
-            np.resize(task.starts, fill.shape)
-            + radius * (space.upper - space.lower) * random.standard_normal(fill.shape)
-        )
-    x = np.concatenate([task.starts, fill])
-    value, violation = _judged(task.evaluate(x), goal)
-    archive = x[:0]
-    mf, mc, slot = np.full(6, 0.5), np.full(6, 0.8), 0
-    while True:
-        size = round(first + (8 - first) * task.spent())
-        order = np.lexsort((value, violation))[:size]
-        x, value, violation = x[order], value[order], violation[order]
-        size = len(x)
-        k = random.integers(6, size=size)
-        f = np.minimum(np.abs(mf[k] + 0.1 * random.standard_cauchy(size)), 1)
-        c = np.clip(random.normal(mc[k], 0.1), 0, 1)
-        pool = np.concatenate([x, archive])
-        donor = x + f[:, None] * (
-            x[random.integers(max(2, round(0.15 * size)), size=size)]
-            - x
-            + x[random.permutation(size)]
-            - pool[random.integers(len(pool), size=size)]
-        )
-        donor = np.where(
-            donor < space.lower,
-            (x + space.lower) / 2,
-            np.where(donor > space.upper, (x + space.upper) / 2, donor),
-        )
-        cross = random.random(x.shape) < c[:, None]
-        cross[np.arange(size), random.integers(d, size=size)] = True
-        trial = space.nearest(np.where(cross, donor, x))
-        v, w = _judged(task.evaluate(trial), goal)
-        won = (w < violation) | ((w == violation) & (v < value))
-        if won.any():
-            gain = np.where(w < violation, violation - w, value - v)[won]
-            gain = np.argsort(np.argsort(gain)) + 1.0
-            mf[slot] = (gain * f[won] ** 2).sum() / (gain * f[won]).sum()
-            mc[slot] = (gain * c[won] ** 2).sum() / max((gain * c[won]).sum(), 1e-9)
-            slot = (slot + 1) % 6
-            archive = random.permutation(np.concatenate([archive, x[won]]))[: int(1.4 * size)]
-            x[won], value[won], violation[won] = trial[won], v[won], w[won]
+def _restarts(task: Task, goal: Goal, radius: float) -> None:
+    starts = task.starts[np.lexsort(_judged(task.evaluate(task.starts), goal))]
+    for attempt in count():
+        if attempt < len(starts):
+            _descend(task, goal, starts[attempt], radius, task.population)
+        else:
+            population = min(task.population * 2 ** (attempt - len(starts)), _LARGEST_POPULATION)
+            _descend(task, goal, task.space.sample(1, task.random)[0], _WIDE_RADIUS, population)
+
+
+def _descend(task: Task, goal: Goal, start: Floats, radius: float, population: int) -> None:
+    """One run of CMA-ES, on the free variables scaled to run from 0 to 1."""
+    space = task.space
+    free = np.flatnonzero(space.upper > space.lower)
+    lower, span = space.lower[free], (space.upper - space.lower)[free]
+    least = space.integer[free] * _LEAST_INTEGER_DEVIATION / span
+    strategy = _strategy((start[free] - lower) / span, radius, least, population, task.random)
+    penalty, best, idle = 1.0, (np.inf, np.inf), 0
+    while idle < _PATIENCE and strategy.stds[: len(free)].max() > _FINEST_STEP:
+        drawn = strategy.ask()
+        unit = np.array(drawn)[:, : len(free)]
+        x = np.tile(start, (population, 1))
+        x[:, free] = lower + span * unit
+        value, violation = _judged(task.evaluate(space.nearest(x)), goal)
+        # Points beyond a bound are scored on it, and lose places so that the mean does not drift away.
+        beyond = (((unit - unit.clip(0, 1)) / strategy.stds[: len(free)]) ** 2).sum(axis=1)
+        places = _places(value, violation, penalty) + population / 4 * beyond / math.sqrt(len(free))
+        strategy.tell(drawn, places.tolist())
+        shortfall = _FEASIBLE_SHARE - np.mean(violation == 0)
+        penalty = float(np.clip(penalty * math.exp(_PENALTY_RATE * shortfall), *_PENALTY_RANGE))
+        leader = min(zip(violation.tolist(), value.tolist(), strict=True))
+        best, idle = (leader, 0) if leader < best else (best, idle + 1)
+
+
+def _strategy(
+    mean: Floats, radius: float, least: Floats, population: int, random: np.random.Generator
+) -> Any:
+    import cma  # type: ignore[import-untyped, unused-ignore]
+
+    padding = (0, int(len(mean) == 1))  # the library needs two variables
+    options = {
+        "popsize": population,
+        "minstd": np.pad(least, padding),
+        "randn": lambda *shape: random.standard_normal(shape),
+        "seed": np.nan,  # leaves NumPy's global generator alone
+        "CMA_mirrors": 0,  # mirroring would draw on it
+        "verbose": -9,
+        "signals_filename": "",
+    }
+    return cma.CMAEvolutionStrategy(np.pad(mean, padding), radius, options)
+
+
+def _places(value: Floats, violation: Floats, penalty: float) -> Ints:
+    """Ranks by value plus weighted violation, each over its typical size in this generation.
+
+    Letting good points just outside a constraint count keeps the search moving along it; ranking them last
+    shrinks the steps too early. Rows without a value come last, by violation.
+    """
+    merit = np.full(len(value), np.inf)
+    scored = np.isfinite(value) & np.isfinite(violation)
+    if scored.any():
+        offset = value[scored] - np.median(value[scored])
+        excess = violation[scored] - violation[scored].min()
+        merit[scored] = offset / _typical(np.abs(offset)) + penalty * excess / _typical(excess)
+    return np.argsort(np.lexsort((violation, merit)))
+
+
+def _typical(sizes: Floats) -> float:
+    return float(np.median(sizes[sizes > 0])) if sizes.any() else 1.0
