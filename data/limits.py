@@ -1,4 +1,4 @@
-"""Limits on the size of inputs. They lie well above real use, and refuse a slip before it fills the memory."""
+"""Limits on the size of inputs. They lie well above real use, and refuse a slip before it fills memory."""
 
 from .errors import InputError
 from .grid import Grid

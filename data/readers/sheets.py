@@ -92,7 +92,10 @@ def _workbook(content: bytes, source: TableFile, wanted: Collection[str]) -> She
     if len(best) != 1 or (header := found[best[0]]) is None:
         problem = "has several tables" if best else "has no such sheet" if not titles else "holds no table"
         raise InputError(f"{name} {problem}. Set `sheet` to one of: {', '.join(best or sheets)}.")
-    frame = pd.DataFrame(sheets[best[0]][header.row + 1 :], dtype=object)
+    width = 1 + max(i for i, cell in enumerate(samples[best[0]][header.row]) if cell)
+    limits.check_table_columns(name, width)
+    rows = [[*row[:width], *[None] * (width - len(row))] for row in sheets[best[0]][header.row + 1 :]]
+    frame = pd.DataFrame(rows, dtype=object)
     sheet = _tidied(samples[best[0]][header.row], frame.set_axis(frame.index + header.row + 2), name, "")
     return replace(sheet, facts=(f"Sheet '{best[0]}'.", *sheet.facts))
 
