@@ -89,7 +89,7 @@ def parse_degrees(texts: Texts, axis: Axis) -> Floats:
 def _sexagesimal(texts: Texts, axis: Axis) -> Floats:
     texts = pc.replace_substring_regex(texts, r"^(\D*\d+) ?d ?(\d+) ?m ?([\d.]+) ?s", r"\1 \2 \3")
     texts = pc.replace_substring_regex(pc.utf8_upper(texts), r"""(\d)["\x{2033}]\.(\d)""", r"\1.\2")
-    parts = _extract(texts, _ANGLE)
+    parts = extract(texts, _ANGLE)
     degrees, minutes, seconds = (parse_numbers(parts[part], ".") for part in "dms")
     side = pc.binary_join_element_wise(parts["before"], parts["after"], pa.scalar("", parts["after"].type))
     alone = np.isnan(minutes) & matches(side, ".")
@@ -118,7 +118,7 @@ def split_pair(texts: Texts) -> tuple[Texts, Texts]:
         r"(?i)^(?P<lat>[NS][^EW]*?)[ ,;/]*(?P<lon>[EW].*)$",
         r"(?i)^POINT ?Z? ?\( ?(?P<lon>\S+) (?P<lat>[^ )]+).*\)$",
     ):
-        parts = _extract(texts, pattern)
+        parts = extract(texts, pattern)
         found = pc.not_equal(parts["lat"], "")
         lat, lon = pc.if_else(found, parts["lat"], lat), pc.if_else(found, parts["lon"], lon)
     return lat, lon
@@ -129,7 +129,7 @@ def parse_times(texts: Texts, day_first: bool) -> Floats:
     texts = pc.replace_substring_regex(pc.utf8_upper(texts), r"[\x{a0}\x{202f}]", " ")
     texts = pc.replace_substring_regex(texts, r"^(\d{8})[T ]?(\d\d)(\d\d)(\d\d)", r"\1 \2:\3:\4")
     texts = pc.replace_substring_regex(texts, r"^([^:]+)$", r"\1 00:00")
-    parts = _extract(texts, _TIME)
+    parts = extract(texts, _TIME)
     hours, minutes, seconds, zone_hours, zone_minutes = (
         parse_numbers(pc.replace_substring(parts[part], ",", "."), ".")
         for part in ("h", "m", "s", "zh", "zm")
@@ -165,7 +165,7 @@ def _midnight_s(date: str, day_first: bool) -> float:
     return float("nan")
 
 
-def _extract(texts: Texts, pattern: str) -> dict[str, Texts]:
+def extract(texts: Texts, pattern: str) -> dict[str, Texts]:
     """The named groups of a pattern, empty where it does not match."""
     found = pc.extract_regex(texts, pattern)
     return {group.name: pc.struct_field(found, group.name).fill_null("") for group in found.type}

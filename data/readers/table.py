@@ -148,7 +148,11 @@ class Table:
 
     def text(self, header: str) -> NDArray[np.object_]:
         """Trimmed strings, empty for missing cells."""
-        return np.array(self._texts(self.frame[header]).to_numpy(zero_copy_only=False), dtype=object)
+        return np.array(self.texts(header).to_numpy(zero_copy_only=False), dtype=object)
+
+    def texts(self, header: str) -> cells.Texts:
+        """`text` as an Arrow array, for patterns over many rows."""
+        return self._texts(self.frame[header])
 
     def numbers(
         self, header: str, *, required: bool = False, strict: bool = True, counts: bool = False

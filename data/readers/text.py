@@ -14,7 +14,7 @@ from .. import limits
 from ..errors import InputError
 
 ZIP_MAGIC = b"PK\x03\x04"
-_GZIP_MAGIC = b"\x1f\x8b"
+GZIP_MAGIC = b"\x1f\x8b"
 _CHUNK_BYTES = 1 << 24
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # first, as it starts with UTF-16's mark
@@ -57,7 +57,7 @@ def read_bytes(path: Path) -> bytes:
     first_bytes(path)
     limits.check_file_size(path.name, path.stat().st_size)
     content = path.read_bytes()
-    return _gunzip(content, path.name) if content.startswith(_GZIP_MAGIC) else content
+    return _gunzip(content, path.name) if content.startswith(GZIP_MAGIC) else content
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
