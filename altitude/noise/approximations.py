@@ -32,11 +32,9 @@ _FIFTY_DEGREES = f32(0.54374433)  # as tan / (1 + tan)
 
 
 @inlined
-def _polynomial(coefficients: Singles, x: Single) -> Single:
-    value = coefficients[0]
-    for power in range(1, len(coefficients)):
-        value = value * x + coefficients[power]
-    return value
+def quintic(c: Singles, x: Single) -> Single:
+    """Spelled out, because LLVM will not vectorise a loop that holds another."""
+    return ((((c[0] * x + c[1]) * x + c[2]) * x + c[3]) * x + c[4]) * x + c[5]
 
 
 @inlined
@@ -44,7 +42,7 @@ def log2(x: Single) -> Single:
     """Within 2e-5, for x > 0: the exponent's bits, plus a polynomial in the mantissa."""
     bits = f32(x).view(np.int32)
     mantissa = np.int32((bits & 0x7FFFFF) | 0x3F800000).view(np.float32)
-    return f32(np.int32((bits >> 23) - 127)) + _polynomial(_LOG2, mantissa - ONE)
+    return f32(np.int32((bits >> 23) - 127)) + quintic(_LOG2, mantissa - ONE)
 
 
 @inlined
@@ -52,7 +50,8 @@ def exp2(x: Single) -> Single:
     """Within 0.012 %. The argument is held to +/-60, so that products of the result stay normal numbers."""
     held = min(max(x, f32(-60)), f32(60))
     whole = np.floor(held)
-    return np.int32((np.int32(whole) + 127) << 23).view(np.float32) * _polynomial(_EXP2, held - whole)
+    part = held - whole
+    return np.int32((np.int32(whole) + 127) << 23).view(np.float32) * (((_EXP2[0] * part + _EXP2[1]) * part + _EXP2[2]) * part + _EXP2[3])
 
 
 @inlined
@@ -61,7 +60,7 @@ def lateral_attenuation(above_m: Single, lateral_m: Single) -> Single:
     above = max(above_m, ZERO)
     angle = min(above / (above + lateral_m + TINY), _FIFTY_DEGREES)
     reach = min(lateral_m * f32(1 / FULL_ATTENUATION_M), ONE)
-    return _polynomial(_BY_ANGLE, angle) * _polynomial(_BY_DISTANCE, reach) * f32(OCTAVES_PER_DB)
+    return (quintic(_BY_ANGLE, angle) * angle + _BY_ANGLE[6]) * quintic(_BY_DISTANCE, reach) * f32(OCTAVES_PER_DB)
 
 
 @inlined
@@ -75,6 +74,6 @@ def noise_fraction(start: Single, length: Single) -> Single:
     end = start + length
     inverse = ONE / np.sqrt((ONE + start * start) * (ONE + end * end))
     sine, cosine = length * inverse, (ONE + start * end) * inverse
-    acute = sine * sine * sine * _polynomial(_CIRCLE_SEGMENT, abs(cosine))
+    acute = sine * sine * sine * quintic(_CIRCLE_SEGMENT, abs(cosine))
     bracket = acute if cosine >= ZERO else f32(np.pi) - acute
     return (bracket + f32(2) * sine * inverse) * f32(1 / np.pi)

@@ -27,10 +27,11 @@ from .approximations import (
     lateral_attenuation,
     log2,
     noise_fraction,
+    quintic,
 )
 from .blocks import EAST, LANES, NORTH, UP, Singles
 from .equations import LEAST_FRACTION, REFERENCE_SPEED_MS, START_OF_ROLL_REACH_M
-from .tables import BINS, CURVE, KNOTS, LEVEL, ROLL_TERMS, SHORTNESS, KernelTables
+from .tables import BINS, CURVE, KNOTS, LEVEL, SHORTNESS, KernelTables
 
 # Pieces are stored in tiles, field by field, so that the bounds vectorise over them: `tiles[tile, FIELD + slot]`.
 SLOTS = 16
@@ -154,18 +155,22 @@ def _look(piece: Singles, block: Singles, peak: bool, work: Singles) -> None:
 
 @inlined
 def _read_tables(curves: Singles, work: Singles) -> None:
+    level, louder = curves[LEVEL:], curves[LEVEL + CURVE :]
+    shortness, shorter = curves[SHORTNESS:], curves[SHORTNESS + CURVE :]
     for lane in range(LANES):
-        x = log2(work[_RANGE2 + lane])
-        level, louder = curves[LEVEL], curves[LEVEL + CURVE]
-        shortness, shorter = curves[SHORTNESS], curves[SHORTNESS + CURVE]
-        for knot in range(1, CURVE):
-            beyond = max(x, KNOTS[knot - 1])
-            level += curves[LEVEL + knot] * beyond
-            louder += curves[LEVEL + CURVE + knot] * beyond
-            shortness += curves[SHORTNESS + knot] * beyond
-            shorter += curves[SHORTNESS + CURVE + knot] * beyond
-        work[_LEVEL + lane] = level + work[_WEIGHT + lane] * louder
-        work[_SHORTNESS + lane] = shortness + work[_WEIGHT + lane] * shorter
+        x, weight = log2(work[_RANGE2 + lane]), work[_WEIGHT + lane]
+        work[_LEVEL + lane], work[_SHORTNESS + lane] = (
+            _curve(level, x) + weight * _curve(louder, x),
+            _curve(shortness, x) + weight * _curve(shorter, x),
+        )
+
+
+@inlined
+def _curve(c: Singles, x: Single) -> Single:
+    k = KNOTS
+    near = c[0] + c[1] * max(x, k[0]) + c[2] * max(x, k[1]) + c[3] * max(x, k[2]) + c[4] * max(x, k[3])
+    middle = near + c[5] * max(x, k[4]) + c[6] * max(x, k[5]) + c[7] * max(x, k[6])
+    return middle + c[8] * max(x, k[7]) + c[9] * max(x, k[8])
 
 
 @inlined
@@ -181,12 +186,12 @@ def _correct(installation: Singles, work: Singles) -> None:
 
 @inlined
 def _correct_behind_roll(start_of_roll: Singles, work: Singles) -> None:
+    high, middle, low = start_of_roll[:6], start_of_roll[6:12], start_of_roll[12:]
     for lane in range(LANES):
         along, off_track = work[_ALONG + lane], work[_OFF_TRACK + lane]
         astern = (abs(along) - off_track) / (abs(along) + off_track + TINY)
-        directivity = start_of_roll[0]
-        for term in range(1, ROLL_TERMS):
-            directivity = directivity * astern + start_of_roll[term]
+        sixth = (astern * astern * astern) * (astern * astern * astern)
+        directivity = (quintic(high, astern) * sixth + quintic(middle, astern)) * sixth + quintic(low, astern)
         fading = min(f32(START_OF_ROLL_REACH_M) / np.sqrt(work[_RANGE2 + lane]), ONE)
         work[_LEVEL + lane] += directivity * fading if along < ZERO else ZERO
         work[_ALONG + lane] = max(along, ZERO)

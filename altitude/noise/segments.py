@@ -267,7 +267,7 @@ def _segment_flights(
                 lift_off = node
         # The roll is one leg. `ends` holds the ends of the legs still to come, the nearest on top.
         ends[0], ends[1] = len(nodes) - 1, lift_off
-        first, waiting = 0, 2 if len(nodes) > 1 else 0
+        first, waiting = np.int64(0), 2 if len(nodes) > 1 else 0
         while waiting:
             last = ends[waiting - 1]
             rolling = last <= lift_off

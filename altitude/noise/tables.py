@@ -17,11 +17,11 @@ from .equations import energy
 KNOTS = (2 * np.log2([equations.NEAREST_M, *equations.npd_distances_m()[1:-1]])).astype(np.float32)
 CURVE = len(KNOTS) + 1
 LEVEL, SHORTNESS = 0, 2 * CURVE  # each is a curve at the lower power, then its change up to the higher
-ROLL_TERMS = 14
 
 # Distances are binned by the leading bits of their float32: eight bins to a doubling, from 32 m to 131 km.
 BINS, BIN_SHIFT, FIRST_BIN = 96, 20, (127 + 5) * 8
 
+_ROLL_DEGREE = 17
 _POWER_STEPS = 4  # between two rows of the table
 _MARGIN = 1.01  # on every bound, for the kernel's approximations
 
@@ -48,7 +48,7 @@ def kernel_tables(table: NoiseTable, impedance_db: float, peak: bool) -> KernelT
         return equations.start_of_roll_db(table.mounting, np.arctan2(1 - x, -1 - x))
 
     start_of_roll = (
-        chebyshev.cheb2poly(chebyshev.chebinterpolate(behind, ROLL_TERMS - 1))[::-1] * OCTAVES_PER_DB
+        chebyshev.cheb2poly(chebyshev.chebinterpolate(behind, _ROLL_DEGREE))[::-1] * OCTAVES_PER_DB
     )
     powers = _bound_powers(table.power)
     installation_db = equations.installation_db(table.mounting, np.linspace(0, np.pi / 2, 181)).max()
