@@ -1,0 +1,94 @@
+"""A* and population-aware A* over the eight neighbours of a grid node, on networkx."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ..data.arrays import Bools, Floats
+from .lattice import Lattice
+from .protocol import PlanRequest
+
+_MAX_NODES = 50_000
+_GOAL = -1
+_NEIGHBOURS = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)])
+_TIE_BREAK = 1 + 1e-6  # of the many equal paths on a grid, follow one to its end
+
+
+def astar(request: PlanRequest) -> Floats:
+    """The shortest way round the obstacles, whoever lives under it (Kim & Liem 2022, equation 7)."""
+    return _search(request, np.ones(request.grid.shape))
+
+
+def pastar(request: PlanRequest) -> Floats:
+    """The same, with each metre priced by the potential (their equation 8)."""
+    return _search(request, request.cost)
+
+
+def _search(request: PlanRequest, cost: Floats) -> Floats:
+    import networkx as nx
+
+    grid = request.grid
+    spacing = grid.cell_m * max(1.0, math.sqrt(grid.rows * grid.columns / _MAX_NODES))
+    if spacing > grid.cell_m:
+        request.notes.append(f"The map is large, so the search's nodes are {spacing:.0f} m apart.")
+    lattice = Lattice.of(request, spacing, _NEIGHBOURS, cost)
+    if math.isinf(lattice.cost_to_go[lattice.start]):
+        raise request.no_route()
+    to_go = [*(_TIE_BREAK * lattice.cost_to_go).tolist(), 0.0]
+    for nodes in _crops(lattice):
+        try:
+            found = nx.astar_path(
+                _graph(lattice, nodes), lattice.start, _GOAL, lambda node, _: to_go[node], _weights(lattice)
+            )
+        except nx.NetworkXNoPath:
+            continue
+        return lattice.path(found[:-1], math.pi / 4)
+    raise request.no_route()
+
+
+def _crops(lattice: Lattice) -> Iterator[Bools]:
+    """Ever larger sets of nodes to search. Building a graph of the whole map takes far longer than A* does.
+
+    No path through a node costs less than the straight line to it plus its cost to go.
+    """
+    bound = np.hypot(*(lattice.points - lattice.request.start_xy).T) + lattice.cost_to_go
+    yield bound <= 1.25 * lattice.cost_to_go[lattice.start] + 4 * lattice.grid.cell_m
+    yield bound < math.inf
+
+
+def _graph(lattice: Lattice, kept: Bools) -> Any:
+    import networkx as nx
+
+    graph = nx.Graph()
+    graph.add_nodes_from([lattice.start, _GOAL])
+    node = np.arange(len(kept)).reshape(lattice.grid.shape)
+    for one, other in (
+        (node[:, :-1], node[:, 1:]),
+        (node[:-1], node[1:]),
+        (node[:-1, :-1], node[1:, 1:]),
+        (node[:-1, 1:], node[1:, :-1]),
+    ):
+        both = kept[one] & kept[other]
+        graph.add_edges_from(zip(one[both].tolist(), other[both].tolist(), strict=True))
+    graph.add_edges_from((last, _GOAL) for last in np.flatnonzero(lattice.last_steps < math.inf).tolist())
+    return graph
+
+
+def _weights(lattice: Lattice) -> Callable[[int, int, object], float | None]:
+    """The cost of an edge, or None where it is blocked at the height that the best path to it has reached."""
+    request = lattice.request
+    best = {lattice.start: (0.0, request.flown_m)}  # cost and distance flown
+
+    def weight(node: int, other: int, _: object) -> float | None:
+        here, there = lattice.points[node], request.goal if other == _GOAL else lattice.points[other]
+        (spent, flown), length = best[node], math.dist(here, there)
+        mean_price = (lattice.guide[node] + lattice.guide[other]) / 2
+        cost = float(lattice.last_steps[node] if other == _GOAL else length * mean_price)
+        if spent + cost >= best.get(other, (math.inf,))[0] or not request.is_clear(here, there, flown):
+            return None
+        best[other] = spent + cost, flown + length
+        return cost
+
+    return weight

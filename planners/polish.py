@@ -1,0 +1,75 @@
+"""Differential evolution on the numbers in a chain of manoeuvres."""
+
+import numpy as np
+
+from ..data.arrays import Floats
+from .manoeuvres import (
+    AHEAD,
+    COST,
+    FAULT,
+    KIND,
+    LAST_RADIUS,
+    ONTO,
+    PINNED,
+    RADIUS,
+    RUN,
+    SHORT,
+    TO_X,
+    TO_Y,
+    TOWARD,
+    Pilot,
+)
+
+_POPULATION = 32
+_ELITE = 4
+_CROSSOVER = 0.9
+_FAULT_PRICE = 300.0  # for a metre against the rules, in metres
+_SHORT_PRICE = 50.0
+
+
+def score(states: Floats) -> Floats:
+    """Cost with penalties, which lead a search towards tracks that keep the rules."""
+    fault = states[:, FAULT] + 20.0 * (states[:, FAULT] > 0)
+    short = states[:, SHORT] + 20.0 * (states[:, SHORT] > 0)
+    return np.asarray(states[:, COST] + _FAULT_PRICE * fault + _SHORT_PRICE * short)
+
+
+def is_sound(states: Floats) -> np.typing.NDArray[np.bool_]:
+    return np.asarray((states[:, FAULT] == 0) & (states[:, SHORT] == 0))
+
+
+def polish(pilot: Pilot, chain: Floats, spread_m: float, generations: int) -> tuple[Floats, Floats]:
+    """A better chain near this one, and its last state. A sound chain beats every other.
+
+    DE/current-to-pbest/1, from a fixed seed: the same path always gives the same legs.
+    """
+    kind, free = chain[:, KIND], np.zeros(chain.shape, bool)
+    free[:, TO_X] = free[:, TO_Y] = (kind != AHEAD) & (chain[:, PINNED] == 0)
+    free[:, RADIUS], free[:, LAST_RADIUS] = (kind == TOWARD) | (kind == ONTO), kind == ONTO
+    free[:, RUN] = (kind == AHEAD) | (chain[:, RUN] > 0)
+    random, start = np.random.default_rng(0), pilot.start
+    shape = (_POPULATION, int(free.sum()))
+    chains = np.repeat(chain[np.newaxis], _POPULATION, axis=0)
+    best = (True, np.inf), chain, pilot.fly(start, chain[np.newaxis], ends=True)[0]
+
+    def scored(numbers: Floats) -> Floats:
+        nonlocal best
+        chains[:, free] = numbers
+        states = pilot.fly(start, chains, ends=True)
+        scores, unsound = score(states), ~is_sound(states)
+        first = np.lexsort((scores, unsound))[0]
+        if (rank := (bool(unsound[first]), float(scores[first]))) < best[0]:
+            best = rank, chains[first].copy(), states[first]
+        return scores
+
+    members = chain[free] + spread_m * np.linspace(0, 1, _POPULATION)[:, None] * random.normal(size=shape)
+    scores = scored(members)
+    for _ in range(generations):
+        elite = members[np.argsort(scores, kind="stable")[random.integers(_ELITE, size=_POPULATION)]]
+        one, other = members[random.integers(_POPULATION, size=(2, _POPULATION))]
+        moved = members + random.uniform(0.4, 1.0, (_POPULATION, 1)) * (elite - members + one - other)
+        trials = np.where(random.random(shape) < _CROSSOVER, moved, members)
+        trial_scores = scored(trials)
+        better = trial_scores < scores
+        members[better], scores[better] = trials[better], trial_scores[better]
+    return best[1], best[2]

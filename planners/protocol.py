@@ -1,0 +1,117 @@
+"""What a planner is asked, and what it answers."""
+
+import dataclasses
+import math
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..data.arrays import Bools, Floats, Ints
+from ..data.departure import NominalClimb
+from ..data.errors import NoRouteError
+from ..data.grid import Grid
+from ..data.track import Pose
+from .collision import CLEAR
+from .obstacles import Obstacles
+
+_NAMED = 4
+
+
+@dataclass(frozen=True, eq=False)
+class PlanRequest:
+    """One stretch of a route, in metres east and north. Arrays on the grid are indexed `[row, column]`.
+
+    A planner need only get from `start` to `goal` in the clear. Headings and turn radii are there for
+    planners that can use them: the legs that are fitted to the path keep to them either way.
+    """
+
+    grid: Grid
+    people: Floats  # in each cell
+    potential: Floats  # from 0 to 1
+    cost: Floats  # the price of a metre over each cell: 1 over nobody, more with the potential and the weight
+    start: Pose
+    goal: tuple[float, float]
+    goal_heading_rad: float | None
+    population_weight: float  # 0 ignores people, 1 is the nominal value
+    flown_m: float  # from brake release to the start
+    climb: NominalClimb  # height and turn radius, by distance from brake release
+    obstacles: Obstacles
+    noise_cost: Callable[[float], Floats] | None = None  # awakenings a metre over each cell, so far along
+    notes: list[str] = dataclasses.field(default_factory=list)  # append what the user should know
+
+    @property
+    def start_xy(self) -> tuple[float, float]:
+        return self.start.x_m, self.start.y_m
+
+    @cached_property
+    def blocked(self) -> Bools:
+        """Cells to keep out of. A step between the centres of two free cells that touch is always clear."""
+        return np.asarray(self._blockers != CLEAR)
+
+    def is_clear(self, a: ArrayLike, b: ArrayLike, flown_m: float | None = None) -> bool:
+        """Whether the straight line from (x, y) `a` to `b` misses every obstacle, however thin.
+
+        `flown_m` is the distance from brake release to `a`, which sets the height. Without it, the answer
+        holds however the aircraft got there.
+        """
+        least, most = self._flown_to(np.asarray(a, float)) if flown_m is None else (flown_m, flown_m)
+        return bool(self.obstacles.blockers(a, b, least, most)[0] == CLEAR)
+
+    def _flown_to(self, points: Floats) -> tuple[Floats, Floats]:
+        """Bounds on the distance flown. Only close to the start is there an upper one."""
+        direct = np.hypot(points[..., 0] - self.start.x_m, points[..., 1] - self.start.y_m)
+        radius = self.climb.radius_at(self.flown_m)
+        return self.flown_m + direct, self.flown_m + np.where(direct < radius, direct, 1e9)
+
+    @cached_property
+    def _blockers(self) -> Ints:
+        centres = np.column_stack([at.ravel() for at in self.grid.centres()])
+        found = np.full(len(centres), CLEAR)
+        half = self.grid.cell_m / 2 * (1 - 1e-12)
+        least, most = self._flown_to(centres)
+        for spoke in half * np.array([(1, 0), (0, 1), (1, 1), (1, -1)]):
+            across = self.obstacles.blockers(centres - spoke, centres + spoke, least - 3 * half, most)
+            found = np.maximum(found, across)
+        return found.reshape(self.grid.shape)
+
+    def walls(self) -> str | None:
+        """The obstacles that cut the start off from the goal, if any do."""
+        from scipy import ndimage
+
+        regions, _ = ndimage.label(~self.blocked, np.ones((3, 3)))
+        x_m, y_m = self.grid.centres()
+        here, there = (
+            regions == regions.flat[np.argmin(np.hypot(x_m - x, y_m - y) + 1e9 * self.blocked)]
+            for x, y in (self.start_xy, self.goal)
+        )
+        if (here & there & ~self.blocked).any():
+            return None
+        return self._names(ndimage.binary_dilation(min(here, there, key=np.sum), np.ones((3, 3))))
+
+    def no_route(self) -> NoRouteError:
+        """The error to raise when a search finds nothing. It names what is in the way."""
+        if walls := self.walls():
+            return NoRouteError(f"the way is closed by {walls}")
+        x_m, y_m = self.grid.centres()
+        radius = float(self.climb.radius_at(self.flown_m))
+        to_an_end = np.minimum(*(np.hypot(x_m - x, y_m - y) for x, y in (self.start_xy, self.goal)))
+        near = self._names(to_an_end < 3 * radius) or self._names(to_an_end < math.inf)
+        return NoRouteError(
+            f"turns of {radius / 1000:.1f} km radius or more cannot keep clear of {near or 'the edge of the map'}"
+        )
+
+    def _names(self, cells: Bools) -> str:
+        counts = Counter(self._blockers[cells & self.blocked].tolist())
+        names = [self.obstacles.names[number] for number, _ in counts.most_common()]
+        more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
+        return ", ".join(names[:_NAMED]) + more
+
+
+class Planner(Protocol):
+    def __call__(self, request: PlanRequest, /) -> ArrayLike:
+        """(x, y) rows from the start to the goal. With no way through, raise `request.no_route()`."""
