@@ -1,0 +1,113 @@
+"""Flies whole populations of departures in one call."""
+
+import math
+
+import numpy as np
+
+from ...data.arrays import Floats
+from ...data.compiled import in_parallel
+from ...data.rules import LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M
+from ...data.track import Tracks
+from ...data.trajectory import COLUMNS, FUEL, HEIGHT, TAS, Flights
+from ...data.units import FT, G0, KT
+from .forces import airflow, climb_thrust_n, drag_n, fuel_flow_kgs
+from .integrator import GROWTH_M, MOST_GROWTH, TURN_PER_STEP_M, fly_rows
+from .mission import Mission
+from .motion import Limits
+from .path import Stretch
+from .profiles import NADP_TOP_M, Profiles
+
+__all__ = ["DEFAULT_STEP_M", "Mission", "fly", "fuel_correction_kg"]
+
+DEFAULT_STEP_M = 200.0
+_WORTH_THREADS = 64  # fewer flights take less time than handing them out
+_SAME_ENERGY_M = 1e-3
+
+
+def fly(mission: Mission, tracks: Tracks, profiles: Profiles, step_m: float = DEFAULT_STEP_M) -> Flights:
+    """Each profile on its track, from brake release to the track's end. One of either serves all of the other.
+
+    `step_m` is the step near the airport. It grows with distance, and shrinks to land on every event.
+    """
+    (count,) = np.broadcast_shapes(len(tracks), len(profiles))
+    if count == 0:
+        return Flights(np.zeros((0, 1, COLUMNS)), np.zeros(0, np.int64))
+    legs = np.stack([tracks.length_m, tracks.curvature], axis=1).astype(float, order="C")
+    controls = [profiles.segment_end_m, profiles.acceleration_share, profiles.throttle]
+    segments = np.stack(controls, axis=1).astype(float, order="C")
+    plans, limits, start = _plans(mission, profiles), _limits(mission), tracks.start
+    if not (np.isfinite(legs).all() and step_m > 0) or np.isnan(plans).any() or np.isnan(segments).any():
+        raise ValueError("tracks must be finite, profiles free of NaN, and the step positive")
+    origin = Stretch(-1, 0.0, 0.0, 0.0, float(start.x_m), float(start.y_m), float(start.heading_rad))
+    events = len(mission.roll) + 2 * segments.shape[2] + 4 * len(limits.fixes) + 24
+    nodes = np.zeros((count, _most_steps(legs, step_m) + events, COLUMNS))
+    counts, passes_m = np.zeros(count, np.int64), np.zeros((count, len(limits.fixes)))
+    given = (mission.model, limits, float(mission.mass_kg), mission.roll, origin, legs, plans, segments)
+
+    def work(first: int, stop: int) -> None:
+        fly_rows(*given, float(step_m), passes_m, nodes, counts, first, stop)
+
+    if count < _WORTH_THREADS:
+        work(0, count)
+    else:
+        in_parallel(work, count)
+    return Flights(nodes, counts)
+
+
+def fuel_correction_kg(mission: Mission, flights: Flights) -> Floats:
+    """Fuel to add so that each flight counts as ending at the mission's altitude and speed.
+
+    It is the missing energy height, h + V^2 / 2g, times the weight and the fuel that a joule costs there:
+    (flow at climb thrust - flow in level flight) / ((thrust - drag) V).
+    """
+    model = mission.model
+    flow = airflow(model, mission.end_altitude_m - mission.elevation_m, mission.final_cas_ms)
+    level_n = drag_n(model, flow, float(mission.mass_kg), 1.0)
+    thrust_n = max(climb_thrust_n(model, flow), 1.1 * level_n)
+    extra_kgs = fuel_flow_kgs(model, flow, thrust_n) - fuel_flow_kgs(model, flow, level_n)
+    kg_per_joule = extra_kgs / ((thrust_n - level_n) * flow.tas_ms)
+    missing_m = flow.height_m - flights.last(HEIGHT) + (flow.tas_ms**2 - flights.last(TAS) ** 2) / (2 * G0)
+    missing_m[np.abs(missing_m) < _SAME_ENERGY_M] = 0.0
+    return np.asarray(missing_m * (mission.mass_kg - flights.last(FUEL)) * G0 * kg_per_joule)
+
+
+def _limits(mission: Mission) -> Limits:
+    departure, elevation_m = mission.departure, mission.elevation_m
+    rules = departure.rules
+    fixes = [(fix.x_m, fix.y_m, fix.max_altitude_m - elevation_m, fix.max_cas_ms) for fix in departure.fixes]
+    low_top_m = rules.speed_limit_below_ft * FT - elevation_m
+    return Limits(
+        fixes=np.array(fixes, float),
+        marks_m=np.array([rules.min_turn_height_m, LOW_BANK_TOP_M, NADP_TOP_M, MIDDLE_BANK_TOP_M, low_top_m]),
+        low_cas_ms=rules.speed_limit_kt * KT,
+        low_top_m=low_top_m,
+        top_cas_ms=mission.top_cas_ms,
+        ceiling_until_m=float(departure.ceiling.until_m) if departure.ceiling else 0.0,
+    )
+
+
+def _plans(mission: Mission, profiles: Profiles) -> Floats:
+    """The fields of `Plan`, a row for each profile."""
+    ceiling = mission.departure.ceiling
+    ceiling_m = np.minimum(profiles.transition_altitude_m, ceiling.altitude_m if ceiling else math.inf)
+    columns = [
+        profiles.cutback_height_m,
+        profiles.acceleration_height_m,
+        profiles.target_altitude_m - mission.elevation_m,
+        ceiling_m - mission.elevation_m,
+        np.minimum(profiles.cruise_mach, mission.performance.max_mach),
+        profiles.hold_clean_speed,
+        profiles.cutback_when_clean,
+    ]
+    return np.column_stack(columns).astype(float, order="C")
+
+
+def _most_steps(legs: Floats, step_m: float) -> int:
+    """A bound on the steps that any of these tracks takes, events of the climb aside."""
+    lengths_m = np.maximum(legs[:, 0], 0.0)
+    longest_m = lengths_m.sum(axis=1).max()
+    growing_m = min(longest_m, GROWTH_M * (MOST_GROWTH - 1))
+    straight = growing_m and math.log1p(growing_m / GROWTH_M) / math.log1p(step_m / GROWTH_M)
+    straight += (longest_m - growing_m) / (MOST_GROWTH * step_m)
+    turning = (lengths_m * np.minimum(np.abs(legs[:, 1]) / (TURN_PER_STEP_M * step_m), 1.0)).sum(axis=1).max()
+    return math.ceil(straight + turning) + 2 * int(legs.shape[2])
