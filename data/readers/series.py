@@ -48,6 +48,13 @@ def size(values: Floats) -> Floats:
     return np.asarray(np.hypot(values[:, 0], values[:, 1]) if values.ndim == 2 else np.abs(values))
 
 
+def off_chord(series: Series) -> Floats:
+    """How far each sample but the first and last lies from steady motion between its neighbours."""
+    time_s, values = series.time_s, series.values
+    share = (time_s[1:-1] - time_s[:-2]) / (time_s[2:] - time_s[:-2])
+    return size(values[1:-1] - values[:-2] - ((values[2:] - values[:-2]).T * share).T)
+
+
 def without_repeats(series: Series) -> Series:
     """A feed that hears nothing new repeats what it last heard."""
     changed = np.ones(len(series), bool)
@@ -66,12 +73,9 @@ def without_spikes(series: Series, slack: float, rate: float, acceleration: floa
     for _ in range(_ROUNDS):
         if len(series) < 3:
             break
-        values, steps = series.values, np.diff(series.time_s)
-        before, after = steps[:-1], steps[1:]
-        slope = (values[2:] - values[:-2]).T / (before + after)
-        off_chord = size(values[1:-1] - values[:-2] - (slope * before).T)
-        allowed = slack + jitter_s * size(slope.T) + acceleration * before * after / 2
-        excess = np.pad(off_chord / allowed, 2)
+        before, after = np.diff(series.time_s)[:-1], np.diff(series.time_s)[1:]
+        speed = size(series.values[2:] - series.values[:-2]) / (before + after)
+        excess = np.pad(off_chord(series) / (slack + jitter_s * speed + acceleration * before * after / 2), 2)
         # A spike puts its neighbours off their chords too, so only the worst of them goes.
         spike = (excess[1:-1] > 1) & (excess[1:-1] >= excess[:-2]) & (excess[1:-1] > excess[2:])
         if not spike.any():
@@ -111,7 +115,8 @@ def smooth(
 ) -> Floats:
     """A robust Whittaker smoother on a grid of whole seconds. It finds the f that minimises
 
-        sum w ((f(t) - value) / noise)^2 + sum w ((f'(t) - rate) / rate_noise)^2 + integral (f''' / jerk)^2 dt,
+        sum w ((f(t) - value) / noise)^2 + sum w ((f'(t) - rate) / rate_noise)^2
+            + integral (f''' / jerk)^2 dt,
 
     with Cauchy weights w, so that a stray sample counts for little. Far from any sample, f'' is
     penalised too, which keeps long gaps from swinging wide.

@@ -14,7 +14,7 @@ from ..arrays import Floats
 from ..features import Runway
 from ..flown import FlownTrack
 from ..units import FT
-from .series import Series, size, smooth, without_spikes
+from .series import Series, off_chord, size, smooth, without_repeats, without_spikes
 
 AIRPORT_RADIUS_M = 8000.0  # from the middle of the scenario's runway to the start of any other
 PRESSURE_SPREAD_M = 450.0  # how far weather moves an aerodrome's pressure altitude: some 50 hPa
@@ -27,7 +27,7 @@ _ROLL_MS2 = 1.8  # a jet's mean acceleration, where the feed shows none
 _FASTEST_LIFT_OFF_MS = 85.0
 _LIFT_OFF_SHARE = 0.95  # of the ground speed in the initial climb
 _ROTATION_S = 2.0  # the climb's straight line meets the ground this long after lift-off
-_ESTIMATE_ERROR_M = 40.0
+_ESTIMATE_ERROR_M = 30.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,8 @@ def is_on(runway: Runway, point: Floats, direction: Floats) -> bool:
 def flown_track(run: Run, runway: Runway, qnh_hpa: float | None) -> FlownTrack | None:
     """The run as a departure from the runway's airport, or None if it is not one. Its values are in SI."""
     first_s = run.positions.time_s[0]
-    seen = _motion(run.positions, run.measured.get("ground_speed"))
+    reported = run.measured.get("ground_speed", Series(np.empty(0), np.empty(0)))
+    seen = _motion(run.positions, without_repeats(reported))
     altitudes = _credible(run.measured["altitude"], first_s, runway.elevation_m)
     if len(altitudes.between(first_s, math.inf)) < 3:
         return None
@@ -95,7 +96,7 @@ def flown_track(run: Run, runway: Runway, qnh_hpa: float | None) -> FlownTrack |
         _recorded(run.measured.get(name), time_s, roll.lift_off_s, name, notes)
         for name in ("cas", "thrust", "fuel_flow", "mass")
     )
-    x_m, y_m = np.ascontiguousarray(whole.points[kept].T)
+    x_m, y_m = np.ascontiguousarray(_straight_roll(whole, roll.lift_off_s)[kept].T)
     return FlownTrack(
         *(run.name, np.arange(len(time_s), dtype=float), x_m, y_m, height_m),
         ground_speed_ms=np.r_[0.0, whole.speeds.values[kept][1:]],
@@ -123,7 +124,7 @@ class _Motion:
     reported: Series
 
 
-def _motion(positions: Series, reported: Series | None) -> _Motion:
+def _motion(positions: Series, reported: Series) -> _Motion:
     """The path is smoothed first, and then the progress along it.
 
     Times are rounded or late, which puts positions a long way out along the path but not across it.
@@ -138,19 +139,28 @@ def _motion(positions: Series, reported: Series | None) -> _Motion:
     tangent /= np.maximum(path_speeds.values, 1e-6)[:, None]
     cell = np.minimum(np.round(time_s - grid_s[0]).astype(int), len(grid_s) - 1)
     progress = Series(time_s, length_m[cell] + ((positions.values - path[cell]) * tangent[cell]).sum(axis=1))
-    reported = Series(time_s[:0], time_s[:0]) if reported is None else reported.between(*grid_s[[0, -1]])
+    reported = reported.between(grid_s[0], grid_s[-1])
     expected = path_speeds.at(reported.time_s)
     reported = reported[np.abs(reported.values - expected) < 6.0 + 0.15 * expected]
-    jerk = np.interp(
-        grid_s - grid_s[0], [60.0, 100.0], [0.25, 0.06]
-    )  # the acceleration ends sharply at lift-off
-    fitted_m = smooth(grid_s, progress, noise=60.0, jerk=jerk, rates=reported, rate_noise=1.5)
-    fitted_m = np.maximum.accumulate(fitted_m)
+    jerk = np.interp(grid_s - grid_s[0], [60.0, 100.0], [0.25, 0.06])  # it is sharpest at lift-off
+    noise_m = float(np.clip(1.5 * np.percentile(off_chord(progress), 75), 15.0, 80.0))
+    fitted_m = smooth(grid_s, progress, noise=noise_m, jerk=jerk, rates=reported, rate_noise=2.0)
+    fitted_m = fitted_m[0] + np.r_[0.0, np.cumsum(np.maximum(np.diff(fitted_m), 0.5))]
     # The path runs straight on at both ends, where the progress may overshoot it.
     along_m = np.r_[-1e4, length_m, length_m[-1] + 1e4]
     path = np.vstack([path[0] - 1e4 * tangent[min(5, len(path) - 1)], path, path[-1] + 1e4 * tangent[-1]])
     points = np.column_stack([np.interp(fitted_m, along_m, axis) for axis in path.T])
     return _Motion(points, fitted_m - fitted_m[0], Series(grid_s, np.gradient(fitted_m)), reported)
+
+
+def _straight_roll(motion: _Motion, lift_off_s: float) -> Floats:
+    """The points, with those on the ground in one line: at a crawl, the least noise would be a sharp turn."""
+    points = motion.points.copy()
+    end = int(np.clip(np.searchsorted(motion.speeds.time_s, lift_off_s), 1, len(points) - 1))
+    points[:end] = points[0] + np.outer(
+        motion.distance_m[:end] / motion.distance_m[end], points[end] - points[0]
+    )
+    return points
 
 
 def _credible(altitudes: Series, first_s: float, elevation_m: float) -> Series:

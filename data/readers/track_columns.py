@@ -101,11 +101,13 @@ def read_columns(file: TrackFile) -> TrackColumns:
     header = _altitude_header(table, file.altitude_column)
     found = {"altitude": ("altitude", header, _altitudes(table, header))}
     for name, (kind, names) in _OPTIONAL.items():
-        if (other := _find(table, names, kind)) and not np.isnan(values := table.numbers(other)).all():
+        if (other := find_with_unit(table, names, kind)) and not np.isnan(
+            values := table.numbers(other)
+        ).all():
             found[name] = kind, other, values
     measured = {}
     for name, (kind, header, values) in found.items():
-        unit = getattr(file, f"{kind}_unit") or _stated_unit(header, kind) or usual_units.get(kind)
+        unit = getattr(file, f"{kind}_unit") or stated_unit(header, kind) or usual_units.get(kind)
         measured[name] = Column(header, kind, values, unit)
     texts = (
         _ids(table, file.flight_column),
@@ -134,12 +136,12 @@ def _words(header: str) -> str:
     return " ".join(re.findall(r"[a-z0-9]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower()))
 
 
-def _stated_unit(header: str, kind: str) -> str | None:
+def stated_unit(header: str, kind: str) -> str | None:
     spelled = ((unit, spellings) for unit, (_, spellings) in UNITS[kind].items())
     return next((unit for unit, names in spelled if re.search(rf"\b({names})\b", _words(header))), None)
 
 
-def _find(table: Table, names: Sequence[str], kind: str) -> str | None:
+def find_with_unit(table: Table, names: Sequence[str], kind: str) -> str | None:
     """`Table.find`, for names that may also end in a unit, as `cas_kt` does."""
     units = "|".join(spellings for _, spellings in UNITS[kind].values())
     bare = [(re.sub(rf" ({units})$| ", "", _words(header)), header) for header in table.headers]
@@ -147,12 +149,12 @@ def _find(table: Table, names: Sequence[str], kind: str) -> str | None:
         found = [header for key, header in bare if key == name.replace("_", "")]
         filled = [header for header in found if table.frame[header].notna().any()]
         if filled:
-            return filled[0] if _stated_unit(filled[0], kind) else table.find([name]) or filled[0]
+            return filled[0] if stated_unit(filled[0], kind) else table.find([name]) or filled[0]
     return None
 
 
 def _altitude_header(table: Table, given: str | None) -> str:
-    if given or (header := _find(table, _ALTITUDE, "altitude")):
+    if given or (header := find_with_unit(table, _ALTITUDE, "altitude")):
         return table.require("altitudes", [given or str(header)], "altitude_column")
     worded = ((header, set(_words(header).split())) for header in table.headers)
     found = [h for h, words in worded if words & {"altitude", "alt"} and not words & _NOT_THE_ALTITUDE]
