@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 ON_FIX_M = 10.0  # a track this close to a fix passes over it, and a leg that ends this close ends on it
+OVERHEAD_M = 150.0  # the first pass as close as this counts, even if a later one is closer
 NEAR_FIX_M = 5000.0  # a fly-by turn or a flown track this close still takes the fix's limits
 LONGEST_ARC_RAD = math.radians(300.0)  # a longer turn is coded as several RF legs
 

@@ -14,14 +14,13 @@ from ..data.rules import LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M
 from ..data.track import Pose, Track
 from ..data.trajectory import BANK, CAS, DISTANCE, HEIGHT, Trajectory
 from ..data.units import FT, KT, NM
-from .coded_leg import LONGEST_ARC_RAD, NEAR_FIX_M, ON_FIX_M, CodedLeg
+from .coded_leg import LONGEST_ARC_RAD, NEAR_FIX_M, ON_FIX_M, OVERHEAD_M, CodedLeg
 from .dubins import ahead_and_left, turn_centre
 
 __all__ = ["CodedLeg", "code_legs"]
 
 _SHORTEST_LEG_M = 1.0
 _OFF_GEODESIC_M = 15.0
-_OVERHEAD_M = 200.0
 _SEARCH_STEP_M = 25.0
 _NO_LIMIT_KT = 350.0  # no transport aircraft climbs faster
 
@@ -39,7 +38,7 @@ class _End:
 def code_legs(
     track: Track, frame: LocalFrame, departure: Departure, trajectory: Trajectory | None = None
 ) -> tuple[CodedLeg, ...]:
-    """A CF leg from the runway, then TF and RF legs. With a flight, RF legs get the speed limits they need."""
+    """A CF leg from the runway, then TF and RF legs. Given a flight, RF legs get their speed limits."""
     ends = _with_fixes(list(_leg_ends(track, frame)), track, departure)
     taken = {fix.name for fix in departure.fixes}
     names = (name for number in count(1) if (name := f"QC{number:03d}") not in taken)
@@ -102,7 +101,7 @@ def _closest(track: Track, fix: Fix, from_m: float, last: bool) -> tuple[float, 
     distances = np.append(np.arange(from_m, track.length_m, _SEARCH_STEP_M), track.length_m)
     x_m, y_m, _ = track.at(distances)
     misses = np.hypot(x_m - fix.x_m, y_m - fix.y_m)
-    overhead = np.flatnonzero((misses < _OVERHEAD_M) & (np.diff(misses, append=math.inf) >= 0))
+    overhead = np.flatnonzero((misses < OVERHEAD_M) & (np.diff(misses, append=math.inf) >= 0))
     near_m = float(distances[overhead[-1 if last else 0] if len(overhead) else np.argmin(misses)])
     ahead_m = ahead_and_left(_pose(track, near_m), fix.x_m, fix.y_m)[0]
     passed_m = min(max(near_m + ahead_m, from_m), track.length_m)
@@ -127,12 +126,17 @@ def _straight(sequence: int, origin: tuple[float, float], fix: Fix, frame: Local
 
 def _curved(leg: CodedLeg, start: Pose, length_m: float, curvature: float, frame: LocalFrame) -> CodedLeg:
     lat, lon = frame.position(*turn_centre(start, 1 / abs(curvature), 1 if curvature > 0 else -1))
+    first, radius_m = course_and_distance(lat, lon, leg.from_lat, leg.from_lon)
+    last, last_radius_m = course_and_distance(lat, lon, leg.lat, leg.lon)
+    # Far from its origin the frame stretches a little, so the arc is measured on the ellipsoid.
+    radius_m, turn = (radius_m + last_radius_m) / 2, length_m * curvature
+    turn += math.remainder(math.radians(first - last) - turn, math.tau)
     return replace(
         leg,
         path_terminator="RF",
         course_true_deg=round(frame.course_deg(start.x_m, start.y_m, start.heading_rad), 4) % 360,
-        distance_nm=round(length_m / NM, 4),
-        radius_nm=round(course_and_distance(lat, lon, leg.lat, leg.lon)[1] / NM, 4),
+        distance_nm=round(abs(turn) * radius_m / NM, 4),
+        radius_nm=round(radius_m / NM, 4),
         centre_lat=round(lat, 7),
         centre_lon=round(lon, 7),
         turn="L" if curvature > 0 else "R",

@@ -114,7 +114,7 @@ class Checker:
 
     def _measure(self, flights: Flights, tracks: Tracks | None, planned: bool) -> tuple[Paths, Floats]:
         """`worst[flight, rule]`, in SI and in the order of `_rules`."""
-        flights = Flights(_plain(flights.nodes), np.require(flights.counts, np.int64, "CW"))
+        flights = Flights(_plain(flights.nodes), np.require(flights.counts, np.int64, ["C", "W"]))
         paths = paths_of(flights, float(self._departure.runway.elevation_m))
         passes = np.full((len(flights), len(self._fix_points), SPEED + 1), np.nan)
         find_passes(*paths, self._fix_points, math.inf if planned else NEAR_FIX_M, passes)
@@ -172,7 +172,7 @@ class Checker:
 
 def _plain(values: Floats) -> Floats:
     """Any other kind of array would make the kernels compile again."""
-    return np.require(values, float, "CW")
+    return np.require(values, float, ["C", "W"])
 
 
 def _zones(field: Field, departure: Departure) -> list[Zone]:

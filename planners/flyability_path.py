@@ -12,6 +12,7 @@ import numpy as np
 from ..data.arrays import Floats, Ints
 from ..data.compiled import compiled
 from ..data.trajectory import CAS, CURVATURE, DISTANCE, HEIGHT, Flights, X, Y
+from .coded_leg import OVERHEAD_M
 
 EXCESS, WHERE, DETAIL = range(3)
 EAST, NORTH, ALONG, ALTITUDE, SPEED, BEND = range(6)  # a point; BEND is the curvature from there on
@@ -19,7 +20,6 @@ MISS, HEADING = EAST, NORTH  # a pass over a fix is a point with these in place 
 
 _SAG_M = 1.0  # chords stay this close to their arcs
 _MOST_CHORDS = 64  # between two nodes: a flown track's curvature may be wild
-_OVERHEAD_M = 200.0  # a later and closer pass does not replace one as close as this
 
 
 class Paths(NamedTuple):
@@ -115,7 +115,7 @@ def find_passes(points: Floats, starts: Ints, fixes: Floats, within_m: float, pa
                 miss = (x - share * east) * (x - share * east) + (y - share * north) * (y - share * north)
                 if miss < least:
                     best, best_share, least = point, share, miss
-                elif least < _OVERHEAD_M * _OVERHEAD_M:
+                elif least < OVERHEAD_M * OVERHEAD_M:
                     break
                 if at_end:
                     break

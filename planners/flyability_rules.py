@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from ..data.departure import Departure
 from ..data.features import Fix, Peak, Zone
 from ..data.units import FT, KT
+from .coded_leg import OVERHEAD_M
 
 # A first fix may lie too close to the runway for any turn to reach it exactly.
-FIRST_FIX_MISS_M = 150.0
+FIRST_FIX_MISS_M = OVERHEAD_M
 FIRST_FIX_ASKEW_DEG = 5.0
 
 _IN_SI = {"m": 1.0, "ft": FT, "kt": KT, "deg": math.radians(1.0), "legs": 1.0}

@@ -25,7 +25,8 @@ _STRIP_HALF_WIDTH_M = 150.0
 _SPLAY = math.tan(math.radians(15.0))
 _RASTER_ERROR_M = 30.0  # trees, buildings and noise in a surface model of level ground
 _STEEPEST_RUNWAY = 0.02
-_ALLOWANCE_ENDS_M = 3000.0
+_GENTLE_SLOPE = 0.025  # across a coarse cell, whose top may lie at its far side
+_ALLOWANCE_ENDS_M = 6000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +85,8 @@ def _tops_m(terrain: Terrain, runway: Runway) -> Floats:
     from_runway = np.hypot(along - np.clip(along, 0.0, runway.length_m), across)
     at_end = terrain.mean_m.flat[np.argmin(np.hypot(along - runway.length_m, across))]
     rise = np.clip(np.nan_to_num(at_end - runway.elevation_m), 0.0, _STEEPEST_RUNWAY * runway.length_m)
-    allowance = (_RASTER_ERROR_M + rise) * np.maximum(1 - from_runway / _ALLOWANCE_ENDS_M, 0.0)
+    error = max(_RASTER_ERROR_M, _GENTLE_SLOPE * terrain.grid.cell_m)
+    allowance = (error + rise) * np.maximum(1 - from_runway / _ALLOWANCE_ENDS_M, 0.0)
     top = np.where(np.isnan(terrain.highest_m), -math.inf, terrain.highest_m - allowance)
     on_strip = from_runway <= _STRIP_HALF_WIDTH_M + terrain.grid.cell_m / math.sqrt(2)
     return np.ascontiguousarray(np.where(on_strip, np.minimum(top, runway.elevation_m - allowance), top))

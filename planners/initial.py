@@ -95,10 +95,18 @@ def _straight_on(straight: Track, fix: Fix) -> Iterator[tuple[Track, float]]:
     ahead, left = ahead_and_left(straight.start, fix.x_m, fix.y_m)
     heading = straight.start.heading_rad
     askew = 0.0 if fix.heading_rad is None else abs(math.remainder(fix.heading_rad - heading, math.tau))
-    if ahead > 0 and abs(left) < FIRST_FIX_MISS_M and askew < math.radians(FIRST_FIX_ASKEW_DEG):
+    if ahead < 0 or abs(left) >= FIRST_FIX_MISS_M:
+        return
+    if askew < math.radians(FIRST_FIX_ASKEW_DEG):
         track = Track(straight.start, (Leg(max(ahead, straight.length_m)),))
         on_fix = abs(left) <= ON_FIX_M and askew <= _ON_COURSE_RAD
         yield track, track.length_m + (0.0 if on_fix else _MISS_COST_M)
+    elif ahead < straight.length_m + FIRST_FIX_MISS_M:
+        raise NoRouteError(
+            f"{fix.name} is passed {ahead / 1000:.1f} km from brake release, too soon to have turned the "
+            f"{math.degrees(askew):.0f} degrees onto its course: no turn is allowed in the first "
+            f"{straight.length_m / 1000:.1f} km. Leave out its course, or choose a fix further on."
+        )
 
 
 def _shapes(start: Pose, fix: Fix) -> list[_Shape]:

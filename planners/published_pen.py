@@ -69,7 +69,8 @@ class Pen:
         self._limit = (math.inf, 0.0)  # the last speed limit passed, and where
 
     def draw(self) -> tuple[Track, list[str]]:
-        for self._index, step in enumerate(self._steps):
+        for index, step in enumerate(self._steps):
+            self._index = index
             if step.fix:
                 self._to_fix(step, step.fix)
             else:
