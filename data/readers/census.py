@@ -20,13 +20,12 @@ from .census_columns import GRID_IDS, HEADER_NAMES, area_m2, count_column, m2_pe
 from .crs import Box, metres_per_unit, parse_crs, shapes_to_frame, study_boxes, to_frame, within
 from .formats import unpacked
 from .raster import Raster, open_raster
-from .regrid import Patches, spread_patches, spread_polygons
+from .regrid import LARGEST_PATCH_M, Patches, spread_patches, spread_polygons
 from .table import Table
 from .vector import Features, read_map, table_features
 
 _GRID_ID = r"(?i)CRS(?P<crs>\d+)RES(?P<size>\d+)mN(?P<north>\d+)E(?P<east>\d+)$"
 _SHORT_GRID_ID = r"(?i)^(?P<size>\d+)(?P<kilo>k?)mN(?P<north>\d+)E(?P<east>\d+)$"
-_LARGEST_SIDE_M = 120_000.0
 _TOWN_M2_PER_PERSON = 200.0
 
 
@@ -65,11 +64,7 @@ def _from_raster(raster: Raster, file: PopulationFile, frame: LocalFrame, grid: 
         coded, known = coded + dropped, ~np.isnan(values)
         has_gaps |= not known.all()
         if known.any():
-            corners = raster.corners_m(window, frame)
-            centre = ((corners[:, :-1, :-1] + corners[:, 1:, 1:]) / 2)[:, known]
-            across = ((corners[:, :-1, 1:] + corners[:, 1:, 1:]) / 2)[:, known] - centre
-            up = ((corners[:, 1:, :-1] + corners[:, 1:, 1:]) / 2)[:, known] - centre
-            _add(totals, grid, Patches(centre, 2 * across, 2 * up), values[known], per_m2)
+            _add(totals, grid, raster.pixels(window, frame, known), values[known], per_m2)
     facts = [raster.describe(), said, *_coded_fact(coded)]
     reading = Reading(file.path.name, tuple(facts), (), file.credit)
     return Census(totals[0], totals[1], raster.bounds, raster.crs, reading, zeros_may_be_gaps=not has_gaps)
@@ -77,8 +72,7 @@ def _from_raster(raster: Raster, file: PopulationFile, frame: LocalFrame, grid: 
 
 def _add(totals: Floats, grid: Grid, patches: Patches, values: Floats, per_m2: float | None) -> None:
     """Add people to `totals[0]`, and the share of each cell that the patches cover to `totals[1]`."""
-    sides_m = np.maximum(np.hypot(*patches.across_m), np.hypot(*patches.up_m))
-    sound = ~np.isnan(values) & (sides_m < 1.5 * _LARGEST_SIDE_M)
+    sound = ~np.isnan(values)
     if not sound.all():
         patches, values = patches.take(sound), values[sound]
     area = patches.area_m2
@@ -159,7 +153,7 @@ def _parse_grid_ids(texts: cells.Texts) -> Floats:
         side = np.minimum(side, 1e6) * np.where(cells.matches(parts["kilo"], "."), 1000, 1)
         scale = 10.0 ** sum(side % 10**digits == 0 for digits in range(1, 6))
         ids = np.array([np.full(len(side), 3035), side, east * scale, north * scale])
-    return np.where((ids[1] > 0) & (ids[1] <= _LARGEST_SIDE_M) & (ids < 1e9).all(axis=0), ids, np.nan)
+    return np.where((ids[1] > 0) & (ids[1] <= LARGEST_PATCH_M) & (ids < 1e9).all(axis=0), ids, np.nan)
 
 
 def _from_grid_ids(table: Table, header: str, file: PopulationFile, frame: LocalFrame, grid: Grid) -> Census:
@@ -222,7 +216,7 @@ def _from_points(features: Features, file: PopulationFile, frame: LocalFrame, gr
         side_m, form = _sides_m(x_m, y_m, values, None if areas is None else areas[near], file)
         if per_m2 and areas is None and not file.cell_m:
             raise InputError(f"{table.name} gives densities at points with no area. Set `cell_m`.")
-        patches = Patches.squares(x_m, y_m, np.clip(side_m, 1.0, _LARGEST_SIDE_M))
+        patches = Patches.squares(x_m, y_m, np.clip(side_m, 1.0, LARGEST_PATCH_M))
         half = np.full(2, np.nanmax(side_m, initial=1.0) / 2 / metres_per_unit(crs))
     totals = np.zeros((2, *grid.shape))
     _add(totals, grid, patches, values, per_m2)

@@ -40,6 +40,12 @@ def land_share(frame: LocalFrame, grid: Grid) -> Floats:
     return spread_polygons(grid, [land(frame, grid)])
 
 
+def sea_share(frame: LocalFrame, grid: Grid) -> Floats:
+    """The share of each cell that is open sea, as opposed to land or lake."""
+    shapes = np.concatenate([_clipped(level, frame, grid) for level in _LEVELS[:2]])
+    return np.maximum(1 - spread_polygons(grid, shapes_to_frame(shapes, CRS(WGS84), frame)), 0)
+
+
 def _clipped(level: int, frame: LocalFrame, grid: Grid) -> np.ndarray:
     index, points = _shorelines()
     boxes = study_boxes(frame, grid, WGS84)

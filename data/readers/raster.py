@@ -15,19 +15,19 @@ from pyproj import CRS
 from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 
 from .. import limits
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..errors import InputError
 from ..geodesy import LocalFrame
 from ..grid import Grid
 from ..sources import PopulationFile, TerrainFile
 from .crs import Box, metres_per_unit, misses_study_area, parse_crs, study_boxes, to_frame
 from .formats import Unpacked
+from .regrid import LARGEST_PATCH_M, Patches
 
 Window = tuple[range, range]  # rows and columns
 
 _TILE_PIXELS = 768
 _NODE_SPACING_M = 2000.0  # between pixels that are projected exactly; those between err by under a metre
-_COARSEST_M = 120_000.0
 # Side files (overviews, masks, .aux.xml) may refer to anything, so GDAL is told that there are none.
 _NO_SIDE_FILES = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO"}
 
@@ -97,7 +97,19 @@ class Raster:
             np.where(missing | ~np.isfinite(values), np.nan, values), padding, constant_values=np.nan
         )
 
-    def corners_m(self, window: Window, frame: LocalFrame) -> Floats:
+    def pixels(self, window: Window, frame: LocalFrame, chosen: Bools) -> Patches:
+        """Where the chosen pixels of a window lie in the local frame."""
+        corners = self._corners_m(window, frame).reshape(2, -1)
+        row, column = np.nonzero(chosen)
+        stride = chosen.shape[1] + 1
+        first, right, below, last = (
+            corners.take(row * stride + column + step, axis=1) for step in (0, 1, stride, stride + 1)
+        )
+        return Patches(
+            (first + last) / 2, (right - first + last - below) / 2, (below - first + last - right) / 2
+        )
+
+    def _corners_m(self, window: Window, frame: LocalFrame) -> Floats:
         """The corners of a window's pixels in the local frame: `[x or y, row, column]`."""
         rows, columns = (np.arange(span.start, span.stop + 1.0) for span in window)
         step = max(1, int(_NODE_SPACING_M / self.pixel_m))
@@ -127,7 +139,7 @@ def open_raster(file: PopulationFile | TerrainFile, source: Unpacked) -> Iterato
                 _check_layout(dataset, name)
                 crs = parse_crs(file.crs or (dataset.crs and dataset.crs.to_wkt()), name)
                 raster = Raster(file, dataset, _band(dataset, file), crs)
-                if not 1e-3 < raster.pixel_m < _COARSEST_M:
+                if not 1e-3 < raster.pixel_m < LARGEST_PATCH_M:
                     raise InputError(
                         f"{name} has pixels of {raster.pixel_m:.3g} m in {crs.name}. Check its `crs`."
                     )

@@ -1,6 +1,7 @@
 """Putting amounts on the study grid so that none is gained or lost."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -11,7 +12,8 @@ import shapely
 from ..arrays import Bools, Floats, Ints
 from ..grid import Grid
 
-_BATCH = 500_000
+LARGEST_PATCH_M = 120_000.0  # a degree
+_BATCH = 100_000
 _POLYGON = 3  # shapely's type id
 
 
@@ -31,6 +33,10 @@ class Patches:
     @property
     def area_m2(self) -> Floats:
         return np.asarray(np.abs(self.across_m[0] * self.up_m[1] - self.across_m[1] * self.up_m[0]))
+
+    @property
+    def longest_m(self) -> Floats:
+        return np.asarray(np.sqrt(np.maximum((self.across_m**2).sum(axis=0), (self.up_m**2).sum(axis=0))))
 
     def take(self, chosen: Bools | Ints) -> "Patches":
         return Patches(self.centre_m[:, chosen], self.across_m[:, chosen], self.up_m[:, chosen])
@@ -52,16 +58,24 @@ def cell_of(grid: Grid, x_m: Floats, y_m: Floats) -> tuple[Ints, Ints, Bools]:
 
 
 def spread_patches(totals: Floats, grid: Grid, patches: Patches, amounts: Floats) -> None:
-    """Add `amounts[k, patch]` to `totals[k, row, column]`, evenly over each patch.
+    """Add `amounts[k, patch]` to `totals[k, row, column]`, evenly over each patch."""
+    for patch, cell, share in overlaps(grid, patches):
+        for total, amount in zip(totals, amounts, strict=True):
+            np.add.at(total.reshape(-1), cell, amount[patch] * share)
 
-    A patch is cut into pieces of at most half a cell. Each piece is shared, as an upright box, among the four
+
+def overlaps(grid: Grid, patches: Patches) -> Iterator[tuple[Ints, Ints, Floats]]:
+    """Batches of a patch's index, a cell's flat index, and a share of that patch which lies in that cell.
+
+    A patch is cut into pieces of about half a cell. Each piece is shared, as an upright box, among the four
     cells that it can touch: counting it wholly into one would print a moire pattern on the grid.
     """
-    longest_m = np.maximum(np.hypot(*patches.across_m), np.hypot(*patches.up_m))
+    longest_m = patches.longest_m
     west, south, east, north = grid.bounds
     x, y = patches.centre_m
     near = (np.maximum(west - x, x - east) <= longest_m) & (np.maximum(south - y, y - north) <= longest_m)
-    cuts = np.where(near, np.maximum(1, np.ceil(longest_m / (0.51 * grid.cell_m))), 0).astype(int)
+    near &= longest_m < 2 * LARGEST_PATCH_M  # larger ones are torn by the edge of a projection
+    cuts = np.where(near, np.maximum(1, np.ceil(longest_m / (0.52 * grid.cell_m))), 0).astype(int)
     for count in np.flatnonzero(np.bincount(cuts)[1:]) + 1:
         alike = np.flatnonzero(cuts == count)
         steps = (np.arange(count) + 0.5) / count - 0.5
@@ -69,22 +83,22 @@ def spread_patches(totals: Floats, grid: Grid, patches: Patches, amounts: Floats
         for batch in np.array_split(alike, min(len(alike), math.ceil(len(alike) * count**2 / _BATCH))):
             part = patches.take(batch)
             centres = part.centre_m[..., None] + part.across_m[..., None] * along + part.up_m[..., None] * up
-            sides = np.hypot(part.across_m, part.up_m)[..., None] / count
-            _add_boxes(totals, grid, centres, sides, amounts[:, batch, None] / count**2)
+            sides = np.sqrt(part.across_m**2 + part.up_m**2).repeat(count**2, axis=1) / count
+            for piece, cell, share in _box_overlaps(grid, centres.reshape(2, -1), sides):
+                yield batch[piece // count**2], cell, share / count**2
 
 
-def _add_boxes(totals: Floats, grid: Grid, centres_m: Floats, sides_m: Floats, amounts: Floats) -> None:
+def _box_overlaps(grid: Grid, centres_m: Floats, sides_m: Floats) -> Iterator[tuple[Ints, Ints, Floats]]:
     sides = np.maximum(sides_m / grid.cell_m, 1e-9)
-    low = (centres_m - np.reshape([grid.west_m, grid.south_m], (2, 1, 1))) / grid.cell_m - sides / 2
+    low = (centres_m - [[grid.west_m], [grid.south_m]]) / grid.cell_m - sides / 2
     first = np.floor(low).astype(int)
     share = np.minimum((first + 1 - low) / sides, 1.0)  # of the box, in its first column and its first row
     for right, above in ((0, 0), (0, 1), (1, 0), (1, 1)):
         column, row = first[0] + right, first[1] + above
-        weight = np.abs(right - share[0]) * np.abs(above - share[1])
+        weight = np.abs((right - share[0]) * (above - share[1]))
         inside = (weight > 0) & (column >= 0) & (column < grid.columns) & (row >= 0) & (row < grid.rows)
-        cell = (row * grid.columns + column)[inside]
-        for total, amount in zip(totals, amounts, strict=True):
-            np.add.at(total.reshape(-1), cell, (amount * weight)[inside])
+        box = np.flatnonzero(inside)
+        yield box, row[box] * grid.columns + column[box], weight[box]
 
 
 def polygon_parts(shapes: Any) -> tuple[Any, Ints]:

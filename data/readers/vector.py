@@ -4,7 +4,7 @@ import io
 import json
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,17 +14,17 @@ from pyproj import CRS
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
-from ..arrays import Bools
+from ..arrays import Bools, Floats
 from ..errors import InputError
 from ..geodesy import LocalFrame
 from ..grid import Grid
 from ..sources import MapFile
 from . import cells
-from .crs import WGS84, Box, parse_crs, study_boxes, within
+from .crs import WGS84, Box, misses_study_area, parse_crs, study_boxes, to_frame, within
 from .formats import Unpacked, companions
 from .kml import kml_placemarks
 from .table import POSITION_NAMES, Table, read_table
-from .text import first_bytes, read_bytes, read_text
+from .text import read_bytes, read_text
 
 NAME_COLUMNS = ("name", "name_en", "naam", "nom", "nombre", "title", "label", "designator", "ident", "id")
 
@@ -40,11 +40,25 @@ class Features:
         """The rows that may touch the study area."""
         return within(study_boxes(frame, grid, self.crs), shapely.bounds(self.shapes))
 
+    def points_m(self, frame: LocalFrame) -> tuple[Floats, Floats]:
+        """The middle of each shape in the local frame."""
+        x, y = shapely.bounds(shapely.centroid(self.shapes))[:, :2].T
+        return to_frame(x, y, self.crs, frame)
+
+    def misses(self, frame: LocalFrame, grid: Grid) -> InputError:
+        return misses_study_area(self.table.name, self.bounds, self.crs, frame, grid)
+
+    def take(self, chosen: Bools) -> "Features":
+        return replace(self, table=self.table.rows(chosen), shapes=self.shapes[chosen])
+
     def names(self, noun: str) -> list[str]:
         """Each row's name, or else the noun and the row's number."""
         header = self.table.find(NAME_COLUMNS)
         given = self.table.text(header) if header else [""] * len(self.table)
-        return [" ".join(n.split()) or f"{noun} {row}" for row, n in enumerate(given, 1)]
+        return [
+            " ".join(n.split()) or f"{noun} {row}"
+            for row, n in zip(self.table.frame.index, given, strict=True)
+        ]
 
 
 def read_features(
@@ -71,8 +85,8 @@ def read_map(
     if source.format != "other":
         return _through_gdal(file, source, area)
     content = read_bytes(source.path)
-    if first_bytes(source.path).startswith(b"PAR1") and (features_or_none := _geoparquet(file, content)):
-        return features_or_none
+    if content.startswith(b"PAR1") and (shaped := _geoparquet(file, content)):
+        return shaped
     return read_table(file, [*wanted, *POSITION_NAMES], content)
 
 
@@ -105,12 +119,24 @@ def _features(table: Table, shapes: Any, crs: CRS, bounds: Box | None = None) ->
             f"{table.name}: x from {bounds[0]:.8g} to {bounds[2]:.8g} and y from {bounds[1]:.8g} to "
             f"{bounds[3]:.8g} are not longitudes and latitudes. If they are not swapped, set `crs`."
         )
+    if crs.is_geographic:
+        _join_across_180(shapes)
     if missing.any():
         first = table.frame.index[np.argmax(missing)]
         table.warnings.append(
             f"Rows dropped for having no position: {missing.sum():,}, the first being {first}."
         )
     return Features(table.rows(~missing), shapes[~missing], crs, bounds)
+
+
+def _join_across_180(shapes: Any) -> None:
+    """An outline that steps from 179 E to 179 W takes the short way, not the way round the world."""
+    west, _, east, _ = shapely.bounds(shapes).T
+    for row in np.flatnonzero(east - west > 180):
+        if (np.abs(shapely.get_coordinates(shapes[row])[:, 0]) > 90).all():
+            shapes[row] = shapely.transform(
+                shapes[row], lambda at: np.column_stack([at[:, 0] % 360, at[:, 1]])
+            )
 
 
 def _table_of(file: MapFile, records: list[dict[str, Any]]) -> Table:
