@@ -33,8 +33,9 @@ _FIFTY_DEGREES = f32(0.54374433)  # as tan / (1 + tan)
 
 @inlined
 def quintic(c: Singles, x: Single) -> Single:
-    """Spelled out, because LLVM will not vectorise a loop that holds another."""
-    return ((((c[0] * x + c[1]) * x + c[2]) * x + c[3]) * x + c[4]) * x + c[5]
+    """Spelled out, as LLVM will not vectorise a loop that holds another, and in pairs, which need not wait."""
+    square = x * x
+    return ((c[0] * x + c[1]) * square + (c[2] * x + c[3])) * square + (c[4] * x + c[5])
 
 
 @inlined
@@ -51,7 +52,8 @@ def exp2(x: Single) -> Single:
     held = min(max(x, f32(-60)), f32(60))
     whole = np.floor(held)
     part = held - whole
-    return np.int32((np.int32(whole) + 127) << 23).view(np.float32) * (((_EXP2[0] * part + _EXP2[1]) * part + _EXP2[2]) * part + _EXP2[3])
+    mantissa = (_EXP2[0] * part + _EXP2[1]) * (part * part) + (_EXP2[2] * part + _EXP2[3])
+    return np.int32(f32(mantissa).view(np.int32) + (np.int32(whole) << 23)).view(np.float32)
 
 
 @inlined
@@ -60,7 +62,11 @@ def lateral_attenuation(above_m: Single, lateral_m: Single) -> Single:
     above = max(above_m, ZERO)
     angle = min(above / (above + lateral_m + TINY), _FIFTY_DEGREES)
     reach = min(lateral_m * f32(1 / FULL_ATTENUATION_M), ONE)
-    return (quintic(_BY_ANGLE, angle) * angle + _BY_ANGLE[6]) * quintic(_BY_DISTANCE, reach) * f32(OCTAVES_PER_DB)
+    return (
+        (quintic(_BY_ANGLE, angle) * angle + _BY_ANGLE[6])
+        * quintic(_BY_DISTANCE, reach)
+        * f32(OCTAVES_PER_DB)
+    )
 
 
 @inlined
