@@ -4,11 +4,11 @@ from typing import Literal
 
 from pydantic import Field
 
-from .sources import TableFile
+from .sources import MapFile, TableFile
 
 
-class ProcedureFile(TableFile):
-    """GeoJSON, KML, KMZ, a table of waypoints, or ARINC 424 records such as the FAA's CIFP."""
+class ProcedureFile(MapFile):
+    """A map (GeoJSON, KML, KMZ), a table of waypoints, or ARINC 424 records such as the FAA's CIFP."""
 
     sid: str | None = Field(None, description="Which procedure or line, if the file holds several.")
     transition: str | None = Field(

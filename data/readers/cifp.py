@@ -146,7 +146,7 @@ def _choose_parts(records: _Part, sid: str, runway: str, wanted: str | None, fac
 
 
 def _join(parts: list[_Part]) -> _Part:
-    """The records flown. A part branches off where the one before passes its first fix, or else at its end."""
+    """The records flown. A part branches off where an earlier one passes its first fix, or at its end."""
     import networkx as nx
 
     if not parts:

@@ -12,8 +12,8 @@ _FORMS = "Flightradar24's flight tracks or playback, a readsb trace, an OpenSky 
 
 
 def opening(content: bytes) -> str:
-    """A file's first plain characters in any encoding, which tell JSON and XML from a table."""
-    return content[:400].decode("ascii", errors="ignore").replace("\0", "").lstrip()
+    """A file's first plain characters in any encoding, which tell its format."""
+    return content[:4000].decode("ascii", errors="ignore").replace("\0", "").lstrip()
 
 
 def parse_json(text: str, name: str) -> Any:

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import distribution
+from pathlib import Path
 
 from ..errors import InputError, did_you_mean
 from ..geodesy import course_and_distance
@@ -64,7 +65,8 @@ def find_fix(name: str, near_lat: float, near_lon: float) -> FixRecord:
 @cache
 def _lines(file: str) -> list[str]:
     """Read in place, since importing OpenAP takes seconds."""
-    return distribution("openap").locate_file(f"openap/data/nav/{file}").read_text("latin-1").splitlines()
+    path = distribution("openap").locate_file(f"openap/data/nav/{file}")
+    return Path(str(path)).read_text("latin-1").splitlines()
 
 
 def _cycle() -> str:

@@ -1,14 +1,15 @@
-"""A published SID from a user's file: ARINC 424, GeoJSON, KML or KMZ, or a table of waypoints."""
+"""A published SID from a user's file: ARINC 424, a map of lines or points, or a table of waypoints."""
 
-import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
-from typing import Any
+from itertools import groupby, pairwise
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from .. import limits
 from ..errors import InputError, did_you_mean
@@ -18,15 +19,17 @@ from ..procedure import Procedure, ProcedureLeg
 from ..route_sources import ProcedureFile
 from .airports import find_runway
 from .cifp import is_arinc, read_cifp
-from .drawings import Feature, geojson_features, kml_features
-from .feeds import opening, parse_json
-from .table import POSITION_NAMES, Table, read_table
-from .text import ZIP_MAGIC, decode, open_zip, read_bytes, zip_members
+from .crs import WGS84, reproject
+from .feeds import opening
+from .formats import unpacked
+from .table import Table
+from .text import ZIP_MAGIC, decode, open_zip, read_bytes, read_text, zip_members
+from .vector import Features, read_map
 from .waypoints import FIX_NAMES, waypoint_legs
 
-_Point = tuple[float, float]
+_Point = tuple[float, float]  # latitude, longitude
 
-_SID_NAMES = ("sid", "procedure", "route", "route_id", "solution", "designator")
+_SID_NAMES = ("sid", "procedure", "route", "route_id", "solution")
 _SAME_POINT_M = 50.0
 _SAMPLED_EDGE_M = 1000.0  # several edges in a row this short draw a turn: no fixes lie so close
 _FARTHEST_START_M = 300_000.0
@@ -37,35 +40,37 @@ def read_procedure(
     file: ProcedureFile, airport: str, runway: str, near: _Point | None = None
 ) -> tuple[Procedure, Reading]:
     """The procedure from a runway. `near` is the runway's position, if OurAirports may not know it."""
-    name, content = file.path.name, _unzipped(read_bytes(file.path), file.path.name)
-    start = opening(content)
-    if is_arinc(start):
-        return read_cifp(file, decode(content, name, file.encoding)[0], airport, runway)
+    if (records := _arinc_text(file)) is not None:
+        return read_cifp(file, records, airport, runway)
     if file.transition:
-        raise InputError(f"{name}: only ARINC 424 files have transitions. Remove `transition`.")
+        raise InputError(f"{file.path.name}: only ARINC 424 files have transitions. Remove `transition`.")
     near = near or _runway_position(airport, runway)
-    if start.startswith("<"):
-        procedure, reading = _from_map(file, "KML", kml_features(content, file), near)
-    elif re.match(r"\{|\[\s*\{", start):
-        document = parse_json(decode(content, name, file.encoding)[0], name)
-        file, features = geojson_features(document, file)
-        procedure, reading = _from_map(file, "GeoJSON", features, near)
+    with unpacked(file) as source:
+        found = read_map(file, source, FIX_NAMES, None)
+        folders = _kml_folders(read_text(source.path, file.encoding)) if source.format == "XML" else []
+    if isinstance(found, Table):
+        table, labels = found, _labels(found, [])
+        title = _chosen(file, labels)
+        form, legs = "A table", waypoint_legs(table.rows(np.array(labels) == title), file, near)
     else:
-        procedure, reading = _from_table(file, read_table(file, [*POSITION_NAMES, *FIX_NAMES], content), near)
-    _check_positions(procedure, name, near)
-    return procedure, reading
+        table = found.table
+        form, title, legs = _from_map(file, found, _labels(table, folders), near)
+    _check_positions(_points(legs), file.path.name, near)
+    named = [leg.fix + (" (fly-over)" if leg.fly_over else "") for leg in legs if leg.fix]
+    summary = f"{form} of {len(legs):,} points" + (f": {', '.join(named[:40])}." if named else ".")
+    return Procedure(title or file.sid or file.path.stem, tuple(legs), _is_traced(legs)), table.reading(
+        summary
+    )
 
 
-def _unzipped(content: bytes, name: str) -> bytes:
-    """What matters in a KMZ, or in the zip that the CIFP comes in. Other zips are for the table reader."""
-    if not content.startswith(ZIP_MAGIC):
-        return content
-    with open_zip(content, name) as archive:
-        cifp = [member for member in zip_members(archive, "") if "FAACIFP" in member.upper()]
-        members = zip_members(archive, "doc.kml") or zip_members(archive, ".kml", ".geojson") or cifp[:1]
-        if len(members) > 1:
-            raise InputError(f"{name} holds {', '.join(members)}. Unpack it, and name one of them.")
-        return archive.read(members[0]) if members else content
+def _arinc_text(file: ProcedureFile) -> str | None:
+    """The file's text if it is ARINC 424, also within the zip that the CIFP comes in."""
+    content = read_bytes(file.path)
+    if content.startswith(ZIP_MAGIC):
+        with open_zip(content, file.path.name) as archive:
+            members = [member for member in zip_members(archive, "") if "FAACIFP" in member.upper()]
+            content = archive.read(members[0]) if members else b""
+    return decode(content, file.path.name, file.encoding)[0] if is_arinc(opening(content)) else None
 
 
 def _runway_position(airport: str, runway: str) -> _Point | None:
@@ -74,6 +79,24 @@ def _runway_position(airport: str, runway: str) -> _Point | None:
     except InputError:  # the scenario places this runway itself
         return None
     return record.lat, record.lon
+
+
+def _kml_folders(text: str) -> list[str]:
+    """The innermost folder of each placemark, in KML that has been read once already."""
+    root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text))
+    names = {
+        mark: folder.findtext("{*}name", "").strip()
+        for folder in root.iterfind(".//{*}Folder")
+        for mark in folder.iterfind("{*}Placemark")
+    }
+    return [names.get(mark, "") for mark in root.iterfind(".//{*}Placemark")]
+
+
+def _labels(table: Table, folders: list[str]) -> list[str]:
+    """The procedure that each row belongs to. A blank continues the one above, as merged cells do."""
+    if header := table.find(_SID_NAMES):
+        return list(pd.Series(table.text(header), dtype=object).replace("", None).ffill().fillna(""))
+    return [folders[row - 1] if folders else "" for row in table.frame.index]
 
 
 def _chosen(file: ProcedureFile, labels: Sequence[str]) -> str:
@@ -87,139 +110,104 @@ def _chosen(file: ProcedureFile, labels: Sequence[str]) -> str:
     raise InputError(f"{file.path.name} {problem} Set `sid` to one of {', '.join(known[:40])}.")
 
 
-def _summary(form: str, legs: Sequence[ProcedureLeg]) -> str:
-    named = [leg.fix + (" (fly-over)" if leg.fly_over else "") for leg in legs if leg.fix]
-    return f"{form} of {len(legs):,} points" + (f": {', '.join(named[:40])}." if named else ".")
+def _points(legs: Sequence[ProcedureLeg]) -> list[_Point]:
+    return [(leg.lat, leg.lon) for leg in legs if leg.lat is not None and leg.lon is not None]
+
+
+def _apart_m(one: _Point, other: _Point) -> float:
+    return course_and_distance(*one, *other)[1]
 
 
 def _is_traced(legs: Sequence[ProcedureLeg]) -> bool:
     if any(leg.terminator != "TF" or leg.fly_over for leg in legs):
         return False
-    edges_m = (course_and_distance(*one, *other)[1] for one, other in pairwise(_points(legs)))
-    return "ssss" in "".join("s" if edge_m < _SAMPLED_EDGE_M else "L" for edge_m in edges_m)
-
-
-def _points(legs: Sequence[ProcedureLeg]) -> list[_Point]:
-    return [(leg.lat, leg.lon) for leg in legs if leg.lat is not None and leg.lon is not None]
-
-
-def _from_table(file: ProcedureFile, table: Table, near: _Point | None) -> tuple[Procedure, Reading]:
-    title = ""
-    if header := table.find(_SID_NAMES):
-        labels = pd.Series(table.text(header)).replace("", None).ffill().fillna("")  # merged cells
-        title = _chosen(file, list(labels))
-        table = table.rows(np.array(labels == title))
-    legs = waypoint_legs(table, file, near)
-    procedure = Procedure(title or file.sid or file.path.stem, tuple(legs), _is_traced(legs))
-    return procedure, table.reading(_summary("A table", legs))
+    short = (_apart_m(one, other) < _SAMPLED_EDGE_M for one, other in pairwise(_points(legs)))
+    return any(is_short and len(list(edges)) >= 4 for is_short, edges in groupby(short))
 
 
 def _from_map(
-    file: ProcedureFile, form: str, features: list[Feature], near: _Point | None
-) -> tuple[Procedure, Reading]:
-    """A line gives the path, and points on its vertices give them names and limits. Points alone are fixes."""
-    limits.check_track_points(file.path.name, sum(len(feature.vertices) for feature in features))
-    title, lines, points = _one_route(file, features)
+    file: ProcedureFile, features: Features, labels: list[str], near: _Point | None
+) -> tuple[str, str, list[ProcedureLeg]]:
+    """A line is the path, and points on its vertices name and limit them. Points alone are fixes."""
+    table, name = features.table, file.path.name
+    limits.check_track_points(name, int(shapely.get_num_coordinates(features.shapes).sum()))
+    parts, rows = shapely.get_parts(features.shapes, return_index=True)
+    lines: list[tuple[int, list[_Point]]] = []
+    points: list[tuple[int, _Point]] = []
+    for part, row in zip(parts, rows, strict=True):
+        lon, lat = reproject(*shapely.get_coordinates(part).T, features.crs, WGS84)
+        if not np.isfinite(lat + lon).all():
+            raise InputError(f"{table.where(row)} lies outside its coordinate system. Check `crs`.")
+        vertices = list(zip(lat.tolist(), lon.tolist(), strict=True))
+        if part.geom_type == "LineString" and vertices:
+            lines.append((row, vertices))
+        elif part.geom_type == "Point" and vertices:
+            points.append((row, vertices[0]))
     if not lines and not points:
-        raise InputError(f"{file.path.name} holds no line and no points. Draw the SID as one or the other.")
-    fixes: list[ProcedureLeg] = []
-    if points:
-        table = _table_of(file, [(point.vertices[0], point.properties) for point in points])
-        fixes = waypoint_legs(table, file, near)
-    legs, earlier = fixes, table.reading() if points else Reading("")
-    warnings = list(earlier.warnings)
-    if lines:
-        table = _table_of(file, [(vertex, {}) for line in lines for vertex in line.vertices])
-        legs = _named(_outbound(waypoint_legs(table, file, near), near, warnings), fixes, warnings)
-    summary = _summary(f"{form}: a {'line' if lines else 'list'}", legs)
-    facts = dict.fromkeys((summary, *earlier.facts, *table.facts))
-    procedure = Procedure(title or file.sid or file.path.stem, tuple(legs), _is_traced(legs))
-    return procedure, Reading(file.path.name, tuple(facts), tuple(warnings), file.credit)
+        raise InputError(f"{name} holds no line and no points. Draw the SID as one or the other.")
+    routes = _routes(lines, labels, features.names("line"))
+    title = _chosen(file, list(routes) or [labels[row] for row, _ in points])
+    label, path = routes.get(title, (title, []))
+    others = ({label for label, _ in routes.values()} or set(labels)) - {label, ""}
+    points = [(row, point) for row, point in points if labels[row] not in others]
+    chosen = table.rows(np.array([row for row, _ in points], np.int64))
+    fixes = waypoint_legs(chosen, file, near, np.array([point for _, point in points])) if points else []
+    if not path:
+        return "A map", title, fixes
+    if near and _apart_m(near, path[-1]) < _apart_m(near, path[0]) / 2 - 1000.0:
+        table.warnings.append("The line is drawn towards the runway, so it is followed backwards.")
+        path.reverse()
+    return "A line", title, _named([point for point, _ in groupby(path)], fixes, table.warnings)
 
 
-def _one_route(file: ProcedureFile, features: list[Feature]) -> tuple[str, list[Feature], list[Feature]]:
-    """Its name, its lines in order, and its points."""
-    lines = [feature for feature in features if len(feature.vertices) > 1]
-    points = [feature for feature in features if len(feature.vertices) == 1]
-
-    def group(feature: Feature) -> str:
-        return feature.first_of(_SID_NAMES) or feature.folder
-
-    def joined(parts: list[Feature]) -> bool:
-        return all(math.dist(a.vertices[-1], b.vertices[0]) < 1e-4 for a, b in pairwise(parts))
-
-    if not lines:
-        title = _chosen(file, [group(point) for point in points])
-        return title, [], [point for point in points if group(point) in (title, "")]
-    groups: dict[str, list[Feature]] = {}
-    for line in lines:
-        groups.setdefault(group(line), []).append(line)
-    routes: dict[str, list[Feature]] = {}
-    for label, parts in groups.items():
-        if len(parts) > 1 and joined(parts):
-            routes[label or parts[0].first_of(["name", "id"]) or file.path.stem] = parts
-            continue
-        for part in parts:
-            own = part.first_of([*_SID_NAMES, "name", "id"]) or label or file.path.stem
-            routes[f"{own} #{len(routes) + 1}" if own in routes else own] = [part]
-    title = _chosen(file, list(routes))
-    others = set(groups) - {group(routes[title][0])}
-    return title, routes[title], [point for point in points if group(point) not in others]
-
-
-def _table_of(file: ProcedureFile, points: list[tuple[_Point, dict[str, Any]]]) -> Table:
-    rows = [
-        {key: value for key, value in properties.items() if key.lower() not in POSITION_NAMES}
-        | {"lat": north, "lon": east}
-        for (east, north), properties in points
-    ]
-    return Table.of(
-        file.model_copy(update={"lat_column": "lat", "lon_column": "lon"}), pd.DataFrame(rows, dtype=object)
-    )
-
-
-def _outbound(legs: list[ProcedureLeg], near: _Point | None, warnings: list[str]) -> list[ProcedureLeg]:
-    legs = [leg for leg, before in zip(legs, [None, *legs], strict=False) if leg != before]
-    first, last = _points(legs)[0], _points(legs)[-1]
-    if near and course_and_distance(*near, *last)[1] < course_and_distance(*near, *first)[1] / 2 - 1000.0:
-        warnings.append("The line is drawn towards the runway, so it is followed backwards.")
-        return legs[::-1]
-    return legs
-
-
-def _named(legs: list[ProcedureLeg], fixes: list[ProcedureLeg], warnings: list[str]) -> list[ProcedureLeg]:
-    legs, vertices, apart = list(legs), _points(legs), []
-    for fix in fixes:
-        away_m = [course_and_distance(*at, *vertex)[1] for at in _points([fix]) for vertex in vertices]
-        if away_m and min(away_m) < _SAME_POINT_M:
-            legs[int(np.argmin(away_m))] = replace(fix, terminator="TF", turn=None)
+def _routes(
+    lines: list[tuple[int, list[_Point]]], labels: list[str], names: list[str]
+) -> dict[str, tuple[str, list[_Point]]]:
+    """By name, each route's label and vertices. A line that starts where the last ended continues it."""
+    chains: list[tuple[int, list[_Point]]] = []
+    for row, vertices in lines:
+        alike = chains and labels[chains[-1][0]] == labels[row]
+        if alike and _apart_m(chains[-1][1][-1], vertices[0]) < _SAME_POINT_M:
+            chains[-1][1].extend(vertices[1:])
         else:
-            apart.append(fix.fix or "one with no name")
+            chains.append((row, vertices))
+    sharing = Counter(labels[row] for row, _ in chains)
+    routes: dict[str, tuple[str, list[_Point]]] = {}
+    for row, vertices in chains:
+        title = labels[row] if labels[row] and sharing[labels[row]] == 1 else names[row]
+        routes[f"{title} #{len(routes) + 1}" if title in routes else title] = labels[row], vertices
+    return routes
+
+
+def _named(path: list[_Point], fixes: list[ProcedureLeg], warnings: list[str]) -> list[ProcedureLeg]:
+    legs, apart = [ProcedureLeg("TF", "", lat, lon) for lat, lon in path], []
+    vertices = np.array(path)
+    for fix in fixes:
+        for point in _points([fix]):
+            nearest = int(np.argmin(np.abs(vertices - point).sum(axis=1)))
+            if _apart_m(point, path[nearest]) < _SAME_POINT_M:
+                legs[nearest] = replace(fix, terminator="TF", turn=None)
+            else:
+                apart.append(fix.fix or "one with no name")
     if apart:
-        warnings.append(
-            f"Points on no vertex of the line are not used, nor their limits: {', '.join(apart[:20])}."
-        )
+        warnings.append(f"Points on no vertex of the line are not used: {', '.join(apart[:20])}.")
     return legs
 
 
-def _check_positions(procedure: Procedure, name: str, near: _Point | None) -> None:
-    points = _points(procedure.legs)
+def _check_positions(points: list[_Point], name: str, near: _Point | None) -> None:
     if not points:
         raise InputError(f"{name} holds no waypoint. Give each a row, with its 'lat' and 'lon'.")
-    (lat, lon), away_m = points[0], course_and_distance(*(near or points[0]), *points[0])[1]
-    if near and away_m > _FARTHEST_START_M:
-        swapped = abs(lon) <= 90 and course_and_distance(*near, lon, lat)[1] < _FARTHEST_START_M
-        mend = (
-            "Latitude and longitude are swapped: mend a map, or set `lat_column` and `lon_column` for a table."
-            if swapped
-            else "Check that it belongs to this airport."
-        )
+    lat, lon = points[0]
+    if near and (away_m := _apart_m(near, points[0])) > _FARTHEST_START_M:
+        mend = "Check that it belongs to this airport."
+        if abs(lon) <= 90 and _apart_m(near, (lon, lat)) < _FARTHEST_START_M:
+            mend = "Latitude and longitude are swapped: in a table, set `lat_column` and `lon_column`."
         raise InputError(
             f"{name} starts at {lat:.3f}, {lon:.3f}, which is {away_m / 1000:,.0f} km from the runway at "
             f"{near[0]:.3f}, {near[1]:.3f}. {mend}"
         )
     for before, (lat, lon) in pairwise(points):
-        if (leg_m := course_and_distance(*before, lat, lon)[1]) > _LONGEST_LEG_M:
+        if (leg_m := _apart_m(before, (lat, lon))) > _LONGEST_LEG_M:
             raise InputError(
                 f"{name}: the point at {lat:.3f}, {lon:.3f} is {leg_m / 1000:,.0f} km from the one before. "
                 "Check its position."

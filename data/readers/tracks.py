@@ -77,7 +77,7 @@ def _label(name: str) -> str:
 
 
 def _aircraft(columns: TrackColumns, file: TrackFile) -> Iterator[Ints]:
-    """The rows of each aircraft or flight: by its id, or else by its callsign, which feeds give only at times."""
+    """The rows of each aircraft or flight: by id, or else by callsign, which feeds give only at times."""
     keys = pd.Series(columns.ids if any(columns.ids) else columns.callsigns, dtype=object)
     keys = keys.where(keys != "").ffill().bfill().fillna("")
     if file.flight:
@@ -223,7 +223,7 @@ def _no_departure(columns: TrackColumns, frame: LocalFrame, runs: list[Run]) -> 
             "Nothing in it moves at flying speed for half a minute: does `time_column` hold dates or seconds?"
         )
     elif nearest_m < _FIRST_SIGHT_M:
-        mend = "No flight starts low beside the runway and then climbs: are they arrivals, or is `altitude_unit` wrong?"
+        mend = "None starts low by the runway and climbs: are they arrivals, or is `altitude_unit` wrong?"
     else:
         start = frame.position(*runs[0].positions.values[0])
         mend = f"{runs[0].name} starts at {start[0]:.3f}, {start[1]:.3f}. Use a scenario for that airport."

@@ -8,7 +8,7 @@ from typing import TypeVar, cast, get_args
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..procedure import ProcedureLeg, Terminator, Turn
 from ..route_sources import ProcedureFile
@@ -34,23 +34,30 @@ _FLY_OVER = {
 }
 _TURNS: dict[str, Turn | None] = {"": None, "l": "left", "left": "left", "r": "right", "right": "right"}
 _LIMIT = re.compile(
-    r"(?P<before>[-+@\u2212]|[<>]=?|AT OR ABOVE|AT OR BELOW|AT)? *(?P<level>FL)? *(?P<number>[0-9][0-9 .,']*?)"
-    r" *(?P<unit>FT|M|KTS?)? *(?P<after>[-+AB])?"
+    r"(?P<before>[-+@\u2212]|[<>]=?|AT OR ABOVE|AT OR BELOW|AT)? *(?P<level>FL)? *"
+    r"(?P<number>[0-9][0-9 .,']{0,24}?) *(?P<unit>FT|M|KTS?)? *(?P<after>[-+AB])?"
 )
 _ABOVE, _BELOW = {"+", ">", ">=", "A", "AT OR ABOVE"}, {"-", "\u2212", "<", "<=", "B", "AT OR BELOW"}
 _NO_VALUE = {"", "-", "--", "\u2013", "\u2014", "NA", "N/A", "#N/A", "NAN", "NULL", "NONE"}
 
 
-def waypoint_legs(table: Table, file: ProcedureFile, near: tuple[float, float] | None) -> list[ProcedureLeg]:
-    """A fix with a name and no position is looked up, nearest to the one before or to `near`."""
-    table = _in_sequence(table)
+def waypoint_legs(
+    table: Table, file: ProcedureFile, near: tuple[float, float] | None, points: Floats | None = None
+) -> list[ProcedureLeg]:
+    """`points` are the rows' latitudes and longitudes, if a map gives them.
+
+    A fix with a name and no position is looked up, nearest to the one before or to `near`.
+    """
+    order = _sequence(table)
+    table = table.rows(order)
     names, codes = _texts(table, FIX_NAMES), [code.upper() or "TF" for code in _texts(table, _TERMINATOR)]
-    placed = table.position_headers() or not any(names)
-    lat, lon = table.positions() if placed else np.full((2, len(table)), np.nan)
-    if not placed and len(set(table.headers)) > 1:
-        table.warnings.append(
-            "No columns of positions were found. If it has any, set `lat_column` and `lon_column`."
-        )
+    if points is not None:
+        lat, lon = points[order].T
+    elif table.position_headers() or not any(names):
+        lat, lon = table.positions()
+    else:
+        lat = lon = np.full(len(table), np.nan)
+        table.note("It has no columns of positions; if it should, set `lat_column` and `lon_column`.")
     low_m, high_m = _altitude_limits_m(table, file)
     speed_ms, courses = _speed_limits_ms(table), table.find(_COURSE)
     course_deg = table.numbers(courses) if courses else np.full(len(table), np.nan)
@@ -81,17 +88,17 @@ def _known(value: float) -> float | None:
     return None if math.isnan(value) else float(value)
 
 
-def _in_sequence(table: Table) -> Table:
+def _sequence(table: Table) -> Ints:
     header = table.find(_SEQUENCE)
     if header is None:
-        return table
+        return np.arange(len(table))
     numbers = table.numbers(header, required=True)
     if len(np.unique(numbers)) < len(numbers):
         raise InputError(
             f"{table.name}: numbers repeat in '{header}'. If it holds several procedures, "
             "name them in a column 'sid' and set `sid`."
         )
-    return table.rows(np.argsort(numbers))
+    return np.argsort(numbers)
 
 
 def _texts(table: Table, names: tuple[str, ...]) -> list[str]:
@@ -144,7 +151,7 @@ def _altitude_limits_m(table: Table, file: ProcedureFile) -> tuple[Floats, Float
         if header is None:
             continue
         values, marks = _limits(table, header)
-        for row in np.flatnonzero(np.isfinite(values)):
+        for row in np.flatnonzero(np.isfinite(values)).tolist():
             mark = marks[row]
             unit = (
                 mark["unit"].lower()
