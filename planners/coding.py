@@ -92,7 +92,7 @@ def _with_fixes(ends: list[_End], track: Track, departure: Departure) -> list[_E
         if abs(ends[index].distance_m - passed_m) > ON_FIX_M:
             index = next(i for i, end in enumerate(ends) if end.distance_m > passed_m)
             ends.insert(index, _End(passed_m, ends[index].curvature))
-        ends[index] = replace(ends[index], fix=fix, on_fix=miss_m <= ON_FIX_M)
+        ends[index] = replace(ends[index], fix=fix, on_fix=bool(fix.name) and miss_m <= ON_FIX_M)
     return ends
 
 

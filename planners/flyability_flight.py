@@ -4,12 +4,11 @@ import math
 from typing import NamedTuple
 
 from ..data.arrays import Floats, Ints
-from ..data.compiled import compiled
 from ..data.rules import LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M
 from ..data.trajectory import BANK, CAS, CURVATURE, DISTANCE, GROUND_SPEED, HEIGHT, TAS
 from ..data.units import FT
 from .coded_leg import LONGEST_ARC_RAD, ON_FIX_M
-from .flyability_path import ALONG, note
+from .flyability_path import ALONG, kernel, note
 from .turn_room import FULL_TURN_RAD
 
 FLIGHT_RULES = 11
@@ -44,7 +43,7 @@ class Limits(NamedTuple):
     legs: float
 
 
-@compiled
+@kernel
 def check_nodes(nodes: Floats, counts: Ints, limits: Limits, worst: Floats) -> None:
     """The rules that hold node by node."""
     for flight in range(len(counts)):
@@ -72,7 +71,7 @@ def check_nodes(nodes: Floats, counts: Ints, limits: Limits, worst: Floats) -> N
         note(worst, flight, LIFT_OFF, lift_off - limits.runway_m, lift_off, limits.runway_m)
 
 
-@compiled
+@kernel
 def check_gradient(
     nodes: Floats, counts: Ints, limits: Limits, passes: Floats, fix_caps_m: Floats, worst: Floats
 ) -> None:
@@ -95,7 +94,7 @@ def check_gradient(
             note(worst, flight, GRADIENT, least - nodes[flight, node, HEIGHT], distance, least)
 
 
-@compiled
+@kernel
 def _at(nodes: Floats, counts: Ints, flight: int, distance_m: float, column: int) -> float:
     node = 1
     while node < counts[flight] - 1 and nodes[flight, node, DISTANCE] < distance_m:
@@ -106,7 +105,7 @@ def _at(nodes: Floats, counts: Ints, flight: int, distance_m: float, column: int
     return value
 
 
-@compiled
+@kernel
 def check_first_turn(
     nodes: Floats, counts: Ints, lengths_m: Floats, curvatures: Floats, limits: Limits, worst: Floats
 ) -> None:
@@ -130,7 +129,7 @@ def check_first_turn(
             start, turned = start + length, turned + length * curvature
 
 
-@compiled
+@kernel
 def check_legs(
     nodes: Floats,
     counts: Ints,

@@ -8,9 +8,8 @@ import numpy as np
 import shapely
 
 from ..data.arrays import Floats, Ints
-from ..data.compiled import compiled
 from ..data.features import Zone
-from .flyability_path import ALONG, ALTITUDE, EAST, EXCESS, NORTH, between, note
+from .flyability_path import ALONG, ALTITUDE, EAST, EXCESS, NORTH, between, kernel, note
 
 GROUND_RULES = 4
 PEAK, HIGH_PEAK, TERRAIN, HIGH_TERRAIN = range(GROUND_RULES)
@@ -63,7 +62,7 @@ def _edges(shape: shapely.Geometry) -> Floats:
     return np.asarray(edges[edges[:, 2:].any(axis=1)])
 
 
-@compiled
+@kernel
 def _box(points: Floats, first: int, last: int) -> tuple[float, float, float, float, float, float]:
     west, south, low, east, north, high = math.inf, math.inf, math.inf, -math.inf, -math.inf, -math.inf
     for point in range(first, last + 1):
@@ -73,22 +72,24 @@ def _box(points: Floats, first: int, last: int) -> tuple[float, float, float, fl
     return west, south, east, north, low, high
 
 
-@compiled
+@kernel
 def _depth_m(edges: Floats, x_m: float, y_m: float) -> float:
     """The distance to a shape's edge, positive inside it."""
     least, inside = math.inf, False
     for edge in range(len(edges)):
         x, y, east, north = x_m - edges[edge, 0], y_m - edges[edge, 1], edges[edge, 2], edges[edge, 3]
+        if (y < 0.0) != (y < north) and x < y * east / north:
+            inside = not inside
+        if x * x + y * y > 2 * (least + east * east + north * north):
+            continue  # no part of it can be nearer
         share = min(max((x * east + y * north) / (east * east + north * north), 0.0), 1.0)
         least = min(
             least, (x - share * east) * (x - share * east) + (y - share * north) * (y - share * north)
         )
-        if (y < 0.0) != (y < north) and x < y * east / north:
-            inside = not inside
     return math.sqrt(least) if inside else -math.sqrt(least)
 
 
-@compiled
+@kernel
 def _next_crossing(edges: Floats, points: Floats, point: int, after: float, until: float) -> float:
     """The share of a chord at which it next meets an edge, or `until`."""
     east, north = (
@@ -105,7 +106,7 @@ def _next_crossing(edges: Floats, points: Floats, point: int, after: float, unti
     return until
 
 
-@compiled
+@kernel
 def _shares_within(points: Floats, point: int, column: int, low: float, high: float) -> tuple[float, float]:
     """The part of a chord on which a value lies in a range. It is empty if it ends before it starts."""
     start, change = points[point, column], points[point + 1, column] - points[point, column]
@@ -115,7 +116,7 @@ def _shares_within(points: Floats, point: int, column: int, low: float, high: fl
     return max(min(one, other), 0.0), min(max(one, other), 1.0)
 
 
-@compiled
+@kernel
 def _intrusion(
     points: Floats, first: int, last: int, edges: Floats, box: Floats, from_m: float
 ) -> tuple[float, float, float]:
@@ -146,7 +147,7 @@ def _intrusion(
     return deepest, where, altitude_there
 
 
-@compiled
+@kernel
 def check_volumes(points: Floats, starts: Ints, volumes: Volumes, from_m: Floats, worst: Floats) -> None:
     """A rule for each volume, which holds beyond `from_m[flight, volume]`."""
     boxes = volumes.boxes
@@ -168,14 +169,14 @@ def check_volumes(points: Floats, starts: Ints, volumes: Volumes, from_m: Floats
                 note(worst, flight, i, depth, where, altitude)
 
 
-@compiled
+@kernel
 def _highest_allowed_m(points: Floats, point: int, share: float, clearance: Clearance) -> float:
     """The highest ground that the aircraft clears from here."""
     beyond = between(points, point, share, ALONG) - clearance.runway_m
     return between(points, point, share, ALTITUDE) - min(beyond * clearance.rate, clearance.full_m)
 
 
-@compiled
+@kernel
 def check_peaks(points: Floats, starts: Ints, discs: Floats, clearance: Clearance, worst: Floats) -> None:
     """`discs` are rows of x, y, reach and elevation, highest first. The detail is the row."""
     for flight in range(len(worst)):
@@ -211,7 +212,7 @@ def check_peaks(points: Floats, starts: Ints, discs: Floats, clearance: Clearanc
                             note(worst, flight, PEAK, short, where, float(peak))
 
 
-@compiled
+@kernel
 def _ground_in_reach(raster: Raster, across: float, up: float, flat_limit_m: float) -> tuple[float, float]:
     """At a place given in cells: the highest ground that reaches it, and its depth in high ground's reach."""
     rows, columns = raster.top_m.shape
@@ -230,7 +231,7 @@ def _ground_in_reach(raster: Raster, across: float, up: float, flat_limit_m: flo
     return highest, depth
 
 
-@compiled
+@kernel
 def check_terrain(points: Floats, starts: Ints, raster: Raster, clearance: Clearance, worst: Floats) -> None:
     """`highest_m` errs on the safe side, so only where it objects are the cells themselves asked."""
     highest_m, flat_limit = raster.highest_m, clearance.flat_limit_m

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..data.arrays import Floats, Ints
-from ..data.compiled import compiled
+from ..data.compiled import compiled_with
 from ..data.trajectory import CAS, CURVATURE, DISTANCE, HEIGHT, Flights, X, Y
 from .coded_leg import OVERHEAD_M
 
@@ -20,6 +20,9 @@ MISS, HEADING = EAST, NORTH  # a pass over a fix is a point with these in place 
 
 _SAG_M = 1.0  # chords stay this close to their arcs
 _MOST_CHORDS = 64  # between two nodes: a flown track's curvature may be wild
+
+# These kernels allocate nothing, and counting references to their arguments would double their time.
+kernel = compiled_with(_nrt=False)
 
 
 class Paths(NamedTuple):
@@ -40,7 +43,7 @@ def paths_of(flights: Flights, elevation_m: float) -> Paths:
     return Paths(points, starts)
 
 
-@compiled
+@kernel
 def _trace(nodes: Floats, counts: Ints, elevation_m: float, points: Floats, starts: Ints) -> None:
     """Where `points` is too short, `starts` still says how long it must be."""
     size = 0
@@ -76,14 +79,14 @@ def _trace(nodes: Floats, counts: Ints, elevation_m: float, points: Floats, star
         starts[flight + 1] = size
 
 
-@compiled
+@kernel
 def between(points: Floats, point: int, share: float, column: int) -> float:
     """A value some share of the way from a point to the next."""
     value: float = points[point, column] + share * (points[point + 1, column] - points[point, column])
     return value
 
 
-@compiled
+@kernel
 def note(worst: Floats, flight: int, rule: int, excess: float, where_m: float, detail: float) -> None:
     """Keep an excess if it is the rule's largest so far."""
     if excess > worst[flight, rule, EXCESS]:
@@ -92,7 +95,7 @@ def note(worst: Floats, flight: int, rule: int, excess: float, where_m: float, d
         worst[flight, rule, DETAIL] = detail
 
 
-@compiled
+@kernel
 def find_passes(points: Floats, starts: Ints, fixes: Floats, within_m: float, passes: Floats) -> None:
     """Fill `passes[flight, fix]` with the closest approach to each (x, y) row, in order.
 

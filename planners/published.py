@@ -33,7 +33,7 @@ _MOST_WAYPOINTS = 40  # more plain points than this are a drawn line
 @dataclass(frozen=True)
 class DrawnProcedure:
     track: Track
-    fixes: tuple[Fix, ...]  # in order; the track ends on the last
+    fixes: tuple[Fix, ...]  # in order, to the track's end; one with no name ends a speed limit
     notes: tuple[str, ...]  # where the drawing departs from the coding
 
 
@@ -53,11 +53,12 @@ def draw_procedure(
     points = [step.fix for step in steps if step.fix]
     plain = all(step.terminator in ("IF", "TF") for step in steps)
     if plain and (procedure.traced or len(steps) > _MOST_WAYPOINTS):
+        fixes = [*(fix for fix in points[:-1] if fix.name), points[-1]]
         track, drawing_notes = follow_line(np.array([(p.x_m, p.y_m) for p in points]), runway, climb)
     else:
-        track, drawing_notes = Pen(runway, climb, rules, steps).draw()
-    fixes = (*(fix for fix in points[:-1] if fix.name), replace(points[-1], name=points[-1].name or "END"))
-    return DrawnProcedure(track, fixes, tuple(f"{procedure.name}: {n}" for n in (*drawing_notes, *notes)))
+        track, fixes, drawing_notes = Pen(runway, climb, rules, steps).draw()
+    fixes[-1] = replace(fixes[-1], name=fixes[-1].name or "END")
+    return DrawnProcedure(track, tuple(fixes), (*drawing_notes, *notes))
 
 
 def _require_drawable(procedure: Procedure, number: int, leg: ProcedureLeg) -> None:

@@ -9,10 +9,10 @@ import numpy as np
 from ..data.departure import NominalClimb
 from ..data.features import Fix, Runway
 from ..data.rules import Rules
-from ..data.track import Leg, Pose, Track
+from ..data.track import Leg, Pose, Track, advance
 from ..data.units import FT, KT, NM
 from .dubins import ahead_and_left, arc_to, dubins_paths, shortest_dubins, turn_rad, turn_towards
-from .turn_room import rolling_room_m, widest_radius_m
+from .turn_room import rolling_room_m
 
 CENTRELINE_M = 150.0  # a fix this close to the centreline is meant to lie on it
 
@@ -24,7 +24,6 @@ _ON_LINE_M = 0.01
 _STEP_M = 100.0
 _FURTHEST_JOIN_M = 60_000.0
 _WARM_DAY = 1.03  # true airspeed over its standard value
-_ACCELERATION_MS2 = 0.6  # once a speed limit has ended
 
 
 @dataclass(frozen=True)
@@ -49,6 +48,14 @@ def _apart_m(one: Fix | Pose, other: Fix) -> float:
     return math.hypot(other.x_m - one.x_m, other.y_m - one.y_m)
 
 
+def _name(fix: Fix) -> str:
+    return fix.name or "an unnamed fix"
+
+
+def _short_of(end: Pose, length_m: float, curvature: float) -> Pose:
+    return Pose(*map(float, advance(end.x_m, end.y_m, end.heading_rad, -length_m, curvature)))
+
+
 def _signed_turn(heading_rad: float, to_heading_rad: float, side: int) -> float:
     shorter = math.remainder(to_heading_rad - heading_rad, math.tau)
     return (
@@ -66,20 +73,25 @@ class Pen:
         self._notes: list[str] = []
         self._index = 0
         self._flew_by = False
-        self._limit = (math.inf, 0.0)  # the last speed limit passed, and where
+        self._fixes: list[Fix] = []
 
-    def draw(self) -> tuple[Track, list[str]]:
+    def draw(self) -> tuple[Track, list[Fix], list[str]]:
+        """The track, the fixes that carry its limits, and notes."""
         for index, step in enumerate(self._steps):
             self._index = index
             if step.fix:
                 self._to_fix(step, step.fix)
+                self._fixes += [step.fix] if step.fix.name or index == len(self._steps) - 1 else []
             else:
                 self._along_heading(step)
-            if step.max_cas_ms < math.inf:
-                self._limit = (step.max_cas_ms, self._track.length_m)
-            self._flew_by = self._index + 1 < len(self._steps) and self._fly_by(step)
+            self._flew_by = index + 1 < len(self._steps) and self._fly_by(step)
             self._fixed_m = self._track.length_m
-        return self._track, self._notes
+            if step.max_cas_ms < math.inf and (self._flew_by or not step.fix):
+                # A speed limit is there for the turn, so it holds until the turn's end.
+                self._fixes.append(
+                    Fix("", self._track.end.x_m, self._track.end.y_m, max_cas_ms=step.max_cas_ms)
+                )
+        return self._track, self._fixes, self._notes
 
     def _add(self, *legs: Leg) -> None:
         self._track = self._track.then(legs)
@@ -87,28 +99,28 @@ class Pen:
             last = self._track.legs[-1]
             self._fixed_m = self._track.length_m - (0.0 if last.curvature else last.length_m)
 
-    def _radius_m(self, from_m: float, to_m: float, limited_to_m: float) -> float:
-        """The nominal radius, less what the speed limits save: it goes with the square of the speed."""
+    def _radius_m(self, from_m: float, to_m: float) -> float:
+        """The nominal radius, less what a speed limit ahead saves: it goes with the square of the speed."""
         climb, rules = self._climb, self._rules
-        passed_ms, passed_m = self._limit
-        ahead_ms = min((step.max_cas_ms for step in self._steps[self._index :]), default=math.inf)
-        cas_ms = min(
-            math.sqrt(limit**2 + 2 * _ACCELERATION_MS2 * max(to_m - until_m, 0.0))
-            for limit, until_m in ((ahead_ms, limited_to_m), (passed_ms, passed_m))
+        cas_ms = min(step.max_cas_ms for step in self._steps[self._index :])
+        at_m = np.append(
+            climb.distance_m[(climb.distance_m > from_m) & (climb.distance_m < to_m)], (from_m, to_m)
         )
-        altitude_m = self._runway.elevation_m + float(climb.height_at(to_m))
+        altitude_m = self._runway.elevation_m + climb.height_at(at_m)
         tas_ms = _WARM_DAY * cas_ms * (1 - 2.2558e-5 * altitude_m) ** -2.128  # ISA density, to the -1/2
-        share = tas_ms / float(np.interp(to_m, climb.distance_m, climb.ground_speed_ms))
-        if altitude_m < rules.speed_limit_below_ft * FT:  # what the ground speed has beyond this is wind
-            share = max(share, cas_ms / (rules.speed_limit_kt * KT))
-        return widest_radius_m(climb, from_m, to_m) * min(share, 1.0) ** 2
+        share = tas_ms / np.maximum(np.interp(at_m, climb.distance_m, climb.ground_speed_ms), 1.0)
+        # Where the general speed limit holds, what the ground speed has beyond it is wind.
+        least = np.where(
+            altitude_m < rules.speed_limit_below_ft * FT, cas_ms / (rules.speed_limit_kt * KT), 0.0
+        )
+        return float(np.max(climb.radius_at(at_m) * np.minimum(np.maximum(share, least), 1.0) ** 2))
 
     def _turn_radius_m(self, turn_at: Callable[[float], float]) -> float:
         """For a turn that starts here, given its angle at each radius."""
         here = self._track.length_m
-        radius = self._radius_m(here, here, math.inf)
+        radius = self._radius_m(here, here)
         for _ in range(4):
-            radius = max(radius, self._radius_m(here, here + radius * abs(turn_at(radius)), math.inf))
+            radius = max(radius, self._radius_m(here, here + radius * abs(turn_at(radius))))
         return radius
 
     def _along_heading(self, step: Step) -> None:
@@ -175,20 +187,28 @@ class Pen:
 
     def _join(self, line: Pose, side: int) -> bool:
         """Turn, close on a line at up to 30 degrees, turn onto it and follow it, if all that fits."""
-        start, here = self._track.end, self._track.length_m
-        turn = _signed_turn(start.heading_rad, line.heading_rad, side)
-        radius = self._turn_radius_m(lambda _: abs(turn) + 4 * _INTERCEPT_RAD)
-        behind_m = -ahead_and_left(line, start.x_m, start.y_m)[0] + radius
-        for short_m in np.arange(behind_m, max(2 * radius, behind_m - _FURTHEST_JOIN_M), -_STEP_M).tolist():
-            onto = Pose(*map(float, Track(line, (Leg(1.0),)).at(-short_m)))
-            for word, (first, straight, last) in dubins_paths(start, onto, radius).items():
-                turns = (first.length_m * first.curvature, last.length_m * last.curvature)
-                gentle = abs(sum(turns) - turn) < 1e-3 and abs(turns[1]) <= _INTERCEPT_RAD
-                joined_m = here + first.length_m + straight.length_m
-                if word[1] == "S" and gentle and straight.length_m >= self._room_m(joined_m, *turns):
-                    self._add(first, straight, last, Leg(short_m))
-                    return True
+        here, turn = self._track.length_m, _signed_turn(self._track.end.heading_rad, line.heading_rad, side)
+        radius = self._turn_radius_m(lambda _: turn)
+        while legs := self._joining(line, turn, radius):
+            needed = self._radius_m(here, here + sum(leg.length_m for leg in legs[:-1]))
+            if needed <= radius:
+                self._add(*legs)
+                return True
+            radius = 1.01 * needed
         return False
+
+    def _joining(self, line: Pose, turn: float, radius_m: float) -> tuple[Leg, ...]:
+        start = self._track.end
+        behind_m = radius_m - ahead_and_left(line, start.x_m, start.y_m)[0]
+        for short_m in np.arange(behind_m, max(2 * radius_m, behind_m - _FURTHEST_JOIN_M), -_STEP_M).tolist():
+            onto = _short_of(line, short_m, 0.0)
+            for word, (first, straight, last) in dubins_paths(start, onto, radius_m).items():
+                turns = (first.length_m * first.curvature, last.length_m * last.curvature)
+                gentle = word[1] == "S" and abs(sum(turns) - turn) < 1e-3 and abs(turns[1]) <= _INTERCEPT_RAD
+                joined_m = self._track.length_m + first.length_m + straight.length_m
+                if gentle and straight.length_m >= self._room_m(joined_m, *turns):
+                    return first, straight, last, Leg(short_m)
+        return ()
 
     def _room_m(self, distance_m: float, *turns_rad: float) -> float:
         return rolling_room_m(self._climb, self._rules.min_leg_s, distance_m, *turns_rad)
@@ -202,7 +222,7 @@ class Pen:
 
         radius = self._turn_radius_m(turn_at)
         if may_pass and not side and turn_at(radius) > math.pi and _apart_m(self._track.end, fix) < radius:
-            self._notes.append(f"{_name(fix)} is passed before the turn to it can start.")
+            self._notes.append(f"The turn to {_name(fix)} cannot start until it has been passed.")
             return
         if not turn_towards(self._track.end, fix.x_m, fix.y_m, radius, left):
             arc = arc_to(self._track.end, fix.x_m, fix.y_m)
@@ -211,15 +231,15 @@ class Pen:
                 self._add(arc)
                 return
             if may_pass:
-                self._notes.append(f"{_name(fix)} lies inside the turn to it, and is passed abeam.")
+                self._notes.append(f"The turn to {_name(fix)} is too tight, so it is passed abeam.")
                 return
-            self._notes.append(f"{_name(fix)} lies inside the turn to it, and is reached by a loop.")
+            self._notes.append(f"The turn to {_name(fix)} is too tight, so it is reached by a loop.")
         while not (legs := turn_towards(self._track.end, fix.x_m, fix.y_m, radius, left)):
             self._add(Leg(_STEP_M))
         self._add(*legs)
 
     def _note_tight(self, where: str, radius_m: float, nominal_m: float) -> None:
-        if radius_m < 0.99 * nominal_m:
+        if radius_m < 0.97 * nominal_m:
             self._notes.append(
                 f"The turn {where} is drawn with a radius of {radius_m / NM:.2f} NM instead of "
                 f"{nominal_m / NM:.2f} NM, to fit its legs."
@@ -238,11 +258,10 @@ class Pen:
         self._notes.append(
             f"The arc to {_name(fix)} is not tangent to the leg before, and is joined by a turn."
         )
-        coded = Track(end, (Leg(1.0, step.side / radius),))
         sweep = turn_rad(_bearing(centre, Fix("", start.x_m, start.y_m)), _bearing(centre, fix), step.side)
         joining = min(self._turn_radius_m(lambda _: math.pi / 2), radius)
         for short_m in [*np.arange(sweep * radius, 0.0, -_STEP_M).tolist(), 0.0]:
-            legs = shortest_dubins(start, Pose(*map(float, coded.at(-short_m))), joining)
+            legs = shortest_dubins(start, _short_of(end, short_m, step.side / radius), joining)
             turns = [leg.length_m * leg.curvature for leg in legs]
             roomy = legs[1].length_m >= self._room_m(self._track.length_m, turns[0], turns[2])
             if roomy and max(map(abs, turns)) < math.pi:
@@ -272,13 +291,7 @@ class Pen:
         radius = 0.0
         for _ in range(5):
             start_m = max(corner_m - radius * math.tan(abs(turn) / 2), self._fixed_m)
-            arc_m = radius * abs(turn)
-            later = min((step.max_cas_ms for step in self._steps[self._index + 1 :]), default=math.inf)
-            ends_here = self._steps[self._index].max_cas_ms < later
-            radius = max(
-                radius,
-                self._radius_m(start_m, start_m + arc_m, start_m + arc_m / 2 if ends_here else math.inf),
-            )
+            radius = max(radius, self._radius_m(start_m, start_m + radius * abs(turn)))
         return radius
 
     def _fly_by(self, step: Step) -> bool:
@@ -295,7 +308,7 @@ class Pen:
             next_turn = abs(self._turn_after(self._index + 1, onward))
             next_tangent = self._fly_by_radius_m(here + leg_m, next_turn) * math.tan(next_turn / 2)
             tangent *= min(leg_m / (tangent + next_tangent), 1.0)
-        if self._flew_by and room > _TIGHTEST_SHARE * tangent:
+        if self._flew_by and room > _STEP_M:
             tangent = min(tangent, room)
         *before, straight = self._track.legs
         self._track = Track(self._track.start, (*before, Leg(straight.length_m - min(tangent, room))))
@@ -306,7 +319,3 @@ class Pen:
         self._note_tight(where, tangent / slope, nominal)
         self._add(Leg(abs(turn) * tangent / slope, math.copysign(slope / tangent, turn)))
         return True
-
-
-def _name(fix: Fix) -> str:
-    return fix.name or "An unnamed fix"

@@ -14,9 +14,11 @@ from ..data.departure import NominalClimb
 from ..data.features import Runway
 from ..data.track import Leg, Track, advance
 from .dubins import ahead_and_left, arc_to, turn_towards
+from .turn_room import widest_radius_m
 
 _TOLERANCE_M = 20.0  # above the jitter of coordinates with four decimals
 _TOLERANCE_RAD = math.radians(2.0)
+_SUSTAINED_RAD = math.radians(15.0)
 _MOST_LEGS = 40  # a rougher line is followed more loosely
 _SHORTEST_STRAIGHT_M = 500.0  # a drawn line cannot tell a shorter one from the turns beside it
 _SAMPLES_PER_LEG = 8
@@ -80,16 +82,25 @@ def _fitted(legs: Floats, line: shapely.LineString, runway: Runway, climb: Nomin
         stretch = 0.01 * (values[:count] - legs[:, 0])  # settles what the line leaves open
         return np.concatenate([aside, stretch, _END_WEIGHT * (end - (x_m[-1], y_m[-1]))])
 
-    # A sharp corner must not pull its turn tighter than both the line and the aircraft suggest.
-    tightest = np.maximum(1.02 * np.abs(legs[:, 1]), 1 / climb.radius_at(np.cumsum(legs[:, 0])))[arcs]
+    # Neither jitter nor a sharp corner may make a turn too tight to fly: only a sustained turn of the line can.
+    ends = np.cumsum(legs[:, 0])
+    flyable = 1 / np.array(
+        [widest_radius_m(climb, *span) for span in zip(0.9 * (ends - legs[:, 0]), 1.1 * ends, strict=True)]
+    )
+    drawn = np.where(np.abs(legs.prod(axis=1)) > _SUSTAINED_RAD, 1.02 * np.abs(legs[:, 1]), 0.0)
+    tightest = np.maximum(flyable, drawn)[arcs]
     lower = np.r_[runway.length_m - 1e-6, np.full(count - 1, 0.5), -tightest]
     upper = np.r_[np.full(count, math.inf), tightest]
-    start, scale = np.r_[legs[:, 0], legs[arcs, 1]], np.r_[np.full(count, 100.0), np.full(len(arcs), 1e-5)]
+    start, scale = (
+        np.r_[legs[:, 0], legs[arcs, 1].clip(-tightest, tightest)],
+        np.r_[np.full(count, 100.0), np.full(len(arcs), 1e-5)],
+    )
     fit = least_squares(
         lambda values: misses(values * scale),
         start / scale,
         bounds=(lower / scale, upper / scale),
-        max_nfev=30,
+        ftol=1e-4,
+        max_nfev=20,
     )
     length, curvature = unpack(fit.x * scale)
     track = Track(runway.start, ()).then(map(Leg, length.tolist(), curvature.tolist()))
