@@ -1,0 +1,72 @@
+"""Ho-Huu's problem: a departure's track and climb as one vector."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...data.arrays import Floats
+from ...data.track import Track, Tracks
+from ...data.trajectory import Flights
+from ..flight.profiles import Profiles
+from ..search.problem import Scores, Space
+from .climb_shape import ClimbShape
+from .scoring import Scorer
+from .solution import Solution
+from .track_shape import TrackShape
+
+
+@dataclass(frozen=True)
+class JointShape:
+    """The track's variables, then the climb's."""
+
+    track: TrackShape
+    climb: ClimbShape
+    longest_m: float  # beyond this, quiet is bought with a detour that nobody would publish
+
+    @cached_property
+    def track_variables(self) -> int:
+        return len(self.track.bounds[0])
+
+    @cached_property
+    def space(self) -> Space:
+        (lower, upper), climb = self.track.bounds, self.climb.space
+        integer = np.r_[np.zeros(len(lower), bool), climb.integer]
+        return Space(np.r_[lower, climb.lower], np.r_[upper, climb.upper], integer)
+
+    def vectors(self, flights: Sequence[tuple[Track, Profiles]]) -> Floats:
+        return np.array(
+            [np.r_[self.track.vector(track), self.climb.vector(climb)] for track, climb in flights]
+        )
+
+    def decode(self, x: Floats) -> tuple[Tracks, Profiles]:
+        split = self.track_variables
+        return self.track.tracks(x[:, :split]), self.climb.profiles(x[:, split:])
+
+    def fly(self, scorer: Scorer, x: Floats) -> tuple[Flights, Floats]:
+        """The flights of rows of variables, and their violations."""
+        tracks, profiles = self.decode(x)
+        flights, violation = scorer.fly(tracks, profiles)
+        return flights, violation + np.maximum(tracks.length_m.sum(axis=1) / self.longest_m - 1, 0)
+
+    def solution(self, scorer: Scorer, x: Floats) -> Solution:
+        """One row, scored in full."""
+        tracks, profile = self.decode(x[np.newaxis])
+        return scorer.solution(tracks[0], profile)
+
+
+@dataclass(frozen=True)
+class JointProblem:
+    """Comparable fuel and noise."""
+
+    scorer: Scorer
+    shape: JointShape
+    objective_count: int = 2
+
+    @property
+    def space(self) -> Space:
+        return self.shape.space
+
+    def evaluate(self, x: Floats, tolerated_violation: Floats, /) -> Scores:
+        return self.scorer.scores(*self.shape.fly(self.scorer, x), tolerated_violation)

@@ -1,0 +1,152 @@
+"""Flight, rules and noise joined: the one place where any departure gets its numbers."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ...data.arrays import Floats
+from ...data.departure import Violation
+from ...data.track import Track, Tracks
+from ...data.trajectory import CAS, DISTANCE, FUEL, HEIGHT, TAS, Flights, Trajectory, X, Y
+from ...data.units import FT, KT
+from ...planners.flyability import Checker
+from ..flight.profiles import Profiles
+from ..flight.simulator import fly, fuel_correction_kg
+from ..noise.model import NoiseModel, accumulated_sel_db, awakenings, lamax_db
+from ..noise.objectives import NoiseObjective
+from ..noise.receivers import Receivers
+from ..search.problem import Scores
+from .case import Case
+from .solution import Solution
+
+# How far short of its end state a flight may fall, and the shortfalls that count as one unit of violation.
+_END_TOLERANCE_M, _END_SCALE_M = 0.3, 300.0
+_END_TOLERANCE_MS, _END_SCALE_MS = 0.05, 20.0
+_PLACE_SCALE_DB = 10.0
+
+
+class Scorer:
+    def __init__(self, case: Case, objective: NoiseObjective = awakenings) -> None:
+        self.case = case
+        self.mission = case.mission
+        self.objective = objective
+        self.elevation_m = self.mission.elevation_m
+        self.air = self.mission.air
+        self.model = NoiseModel.at(
+            self.mission.performance.data.noise,
+            float(self.air.pressure_ratio(self.elevation_m)),
+            float(self.air.temperature_ratio(self.elevation_m)),
+        )
+        self._limited = [place for place in case.places if np.isfinite(place.max_lamax_db)]
+
+    @cached_property
+    def checker(self) -> Checker:
+        return Checker(self.case.field, self.mission.departure)
+
+    @cached_property
+    def ground_height_m(self) -> Floats:
+        """Of each cell above the aerodrome; level with it where no terrain is known."""
+        terrain = self.case.field.terrain
+        if terrain is None:
+            return np.zeros(self.case.field.grid.shape)
+        return np.nan_to_num(terrain.mean_m - self.elevation_m)
+
+    @cached_property
+    def residents(self) -> Receivers:
+        return Receivers.on_grid(self.case.field.grid, self.case.field.people, self.ground_height_m)
+
+    def receivers_at(self, x_m: Floats, y_m: Floats) -> Receivers:
+        """Points on the ground, with nobody at them."""
+        height_m = self.case.field.grid.sample(self.ground_height_m, x_m, y_m)
+        return Receivers(x_m, y_m, height_m, np.zeros(len(x_m)))
+
+    def fly(self, tracks: Tracks, profiles: Profiles) -> tuple[Flights, Floats]:
+        """The flights, and how far each is from obeying the rules and reaching its end state."""
+        flights = fly(self.mission, tracks, profiles)
+        low_m, slow_ms = self._shortfalls(flights, profiles)
+        return flights, self.checker.total(flights, tracks) + low_m / _END_SCALE_M + slow_ms / _END_SCALE_MS
+
+    def scores(self, flights: Flights, violation: Floats, tolerated_violation: Floats) -> Scores:
+        """Comparable fuel and noise. A flight that has lost on the rules gets no noise calculation."""
+        violation = violation.copy()
+        wanted = violation <= tolerated_violation
+        if self._limited and wanted.any():
+            violation[wanted] += self._place_excess_db(flights.select(wanted)).sum(axis=1) / _PLACE_SCALE_DB
+        objectives = np.full((len(flights), 2), np.nan)
+        if wanted.any():
+            scored = flights.select(wanted)
+            objectives[wanted, 0] = scored.last(FUEL) + fuel_correction_kg(self.mission, scored)
+            objectives[wanted, 1] = self.objective(self.model, scored, self.residents)
+        return Scores(objectives, violation)
+
+    def solution(self, track: Track, profile: Profiles, planned: bool = True) -> Solution:
+        """Fly one track on one profile and score it in full."""
+        trajectory = fly(self.mission, Tracks.of([track]), profile)[0]
+        return self.assess(trajectory, track, profile, planned)
+
+    def assess(
+        self,
+        trajectory: Trajectory,
+        track: Track | None = None,
+        profile: Profiles | None = None,
+        planned: bool = False,
+    ) -> Solution:
+        flights = Flights.of([trajectory])
+        return Solution(
+            trajectory=trajectory,
+            track=track,
+            profile=profile,
+            fuel_correction_kg=float(fuel_correction_kg(self.mission, flights)[0]),
+            noise=float(self.objective(self.model, flights, self.residents)[0]),
+            awakenings=float(awakenings(self.model, flights, self.residents)[0]),
+            accumulated_sel_db=float(accumulated_sel_db(self.model, flights)[0]),
+            violations=(
+                *self.checker.violations(trajectory, track, planned),
+                *self._place_violations(flights),
+                *(self._end_state_violations(flights, profile) if profile else ()),
+            ),
+        )
+
+    def _end_state_violations(self, flights: Flights, profile: Profiles) -> list[Violation]:
+        (low_m,), (slow_ms,) = self._shortfalls(flights, profile)
+        exit_fix = self.mission.departure.exit
+        where = float(flights.last(DISTANCE)[0]), *self.case.field.frame.position(exit_fix.x_m, exit_fix.y_m)
+        return [
+            Violation(
+                "end state", f"It reaches {exit_fix.name} {short:,.0f} {unit} too {how}.", *where, short, unit
+            )
+            for short, unit, how in ((float(low_m / FT), "ft", "low"), (float(slow_ms / KT), "kt", "slow"))
+            if short > 0
+        ]
+
+    def _shortfalls(self, flights: Flights, profiles: Profiles) -> tuple[Floats, Floats]:
+        altitude_m = flights.last(HEIGHT) + self.elevation_m
+        below_mach = profiles.cruise_mach * self.air.sound_ms(altitude_m) - flights.last(TAS)
+        slow_ms = np.minimum(self.mission.end_cas_ms - flights.last(CAS), below_mach)
+        low_m = profiles.target_altitude_m - altitude_m
+        return np.maximum(low_m - _END_TOLERANCE_M, 0), np.maximum(slow_ms - _END_TOLERANCE_MS, 0)
+
+    @cached_property
+    def _place_receivers(self) -> Receivers:
+        x_m, y_m = (np.array(axis) for axis in zip(*((at.x_m, at.y_m) for at in self._limited), strict=True))
+        return self.receivers_at(x_m, y_m)
+
+    def _place_excess_db(self, flights: Flights) -> Floats:
+        limits = np.array([place.max_lamax_db for place in self._limited])
+        return np.asarray(np.maximum(lamax_db(self.model, flights, self._place_receivers) - limits, 0), float)
+
+    def _place_violations(self, flights: Flights) -> list[Violation]:
+        if not self._limited:
+            return []
+        trajectory = flights[0]
+        found = []
+        for place, excess in zip(self._limited, self._place_excess_db(flights)[0].tolist(), strict=True):
+            if excess > 0:
+                nearest = np.hypot(trajectory[X] - place.x_m, trajectory[Y] - place.y_m).argmin()
+                message = (
+                    f"LAmax at {place.name} is {excess:.1f} dB over its limit of {place.max_lamax_db:g} dB."
+                )
+                position = self.case.field.frame.position(place.x_m, place.y_m)
+                distance_m = float(trajectory[DISTANCE][nearest])
+                found.append(Violation("place", message, distance_m, *position, excess, "dB"))
+        return found

@@ -1,0 +1,154 @@
+"""The command line. It imports the rest of quietclimb only once it knows what is wanted."""
+
+import io
+import sys
+from collections.abc import Callable
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..data.errors import InputError, NoRouteError
+
+BAD_INPUT, NO_ROUTE = 2, 3
+
+app = typer.Typer(
+    help="Design departure routes that wake fewer people for the same fuel. Not for navigation.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print the summary as JSON, and nothing else.")]
+Anp = Annotated[Path | None, typer.Option(metavar="FOLDER|ZIP", help="The full ANP database.")]
+
+_SCENARIO_COMMANDS = {
+    "run": "Run every stage, and compare the routes with the published SID.",
+    "check": "Validate a scenario, and say what was read from each input.",
+    "assess": "Score flown tracks beside the SID.",
+    "field": "Stage 1: people, terrain and zones on a grid.",
+    "initial": "Stage 2: the take-off roll and the first leg.",
+    "surface": "Stage 3: ground tracks from each planner.",
+    "altitude": "Stage 4: a front of climbs on each track.",
+    "refine": "Stage 5: track and climb optimised together.",
+    "report": "Stage 6: the report.",
+}
+
+
+def _scenario_command(command: str) -> Callable[..., None]:
+    def carry_out_command(
+        scenario: Annotated[str, typer.Argument(help="A TOML file, or a bundled example's name.")],
+        more_tracks: Annotated[list[Path] | None, typer.Argument(hidden=True, metavar="")] = None,
+        out: Annotated[Path | None, typer.Option(metavar="DIR", help="By default results/SCENARIO.")] = None,
+        assignments: Annotated[
+            list[str] | None,
+            typer.Option("--set", metavar="KEY=VALUE", help="Change a dotted key. Repeatable."),
+        ] = None,
+        seed: Annotated[int | None, typer.Option(metavar="N", help="The searches' random seed.")] = None,
+        planner: Annotated[
+            list[str] | None, typer.Option(metavar="NAME|FILE.py:CALLABLE", help="Repeat it to compare.")
+        ] = None,
+        optimiser: Annotated[str | None, typer.Option(metavar="NAME", help="For every search.")] = None,
+        population: Annotated[
+            list[str] | None, typer.Option(metavar="FILE[:COLUMN]", help="Who lives where. Repeatable.")
+        ] = None,
+        terrain: Annotated[
+            list[Path] | None, typer.Option(metavar="FILE", help="Elevations or peaks. Repeatable.")
+        ] = None,
+        track: Annotated[list[Path] | None, typer.Option(metavar="FILE...", help="Flown tracks.")] = None,
+        aircraft: Annotated[str | None, typer.Option(metavar="TYPE", help="An ICAO type code.")] = None,
+        mass_kg: Annotated[float | None, typer.Option(metavar="N", help="The take-off mass.")] = None,
+        anp: Anp = None,
+        force: Annotated[bool, typer.Option("--force", help="Run again even what is cached.")] = False,
+        as_json: AsJson = False,
+    ) -> None:
+        from ..data.scenario_file import load_scenario
+        from . import terminal
+        from .commands import carry_out
+        from .overrides import overrides_from
+        from .runner import Runner
+        from .study import Study
+
+        if more_tracks and not track:
+            raise InputError(
+                f"'{more_tracks[0]}' follows the scenario with no option. Put its option before it."
+            )
+        overrides = overrides_from(
+            assignments or [],
+            seed=seed,
+            planners=planner or [],
+            optimiser=optimiser,
+            population=population or [],
+            terrain=terrain or [],
+            tracks=[*(track or []), *(more_tracks or [])],
+            aircraft=aircraft,
+            mass_kg=mass_kg,
+            anp=anp,
+        )
+        # A stage's own command forces that stage alone.
+        is_stage = _SCENARIO_COMMANDS[command].startswith("Stage")
+        runner = Runner(forced=[command] if force and is_stage else force, watch=terminal.progress_bar)
+        folder = out or (None if command == "check" else Path("results") / Path(scenario).stem)
+        outcome = carry_out(command, Study(load_scenario(scenario, overrides), runner), folder)
+        if as_json:
+            sys.stdout.write(outcome.files["summary.json"].decode())
+            return
+        terminal.print_summary(outcome.summary)
+        if folder:
+            terminal.say(
+                f"Wrote {folder / ('report.html' if 'report.html' in outcome.files else 'summary.json')}"
+            )
+
+    return carry_out_command
+
+
+for _name, _help in _SCENARIO_COMMANDS.items():
+    app.command(_name, help=_help)(_scenario_command(_name))
+
+
+@app.command()
+def init(
+    icao: Annotated[str, typer.Argument(help="The airport, such as KDEN.")],
+    runway: Annotated[str, typer.Argument(help="Its runway, such as 08.")],
+    to: Annotated[str, typer.Option(metavar="FIX|LAT,LON", help="Where the departure ends.")],
+    aircraft: Annotated[str | None, typer.Option(metavar="TYPE", help="By default B738, if it fits.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="By default ICAO-RUNWAY.toml.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+) -> None:
+    """Write a scenario for any runway, ready to run."""
+    from .new_scenario import write_new_scenario
+
+    write_new_scenario(icao, runway, to, aircraft, output, force)
+
+
+class Listing(StrEnum):
+    EXAMPLES = "examples"
+    AIRCRAFT = "aircraft"
+    PLANNERS = "planners"
+    OPTIMISERS = "optimisers"
+
+
+@app.command("list")
+def list_(what: Listing, anp: Anp = None, as_json: AsJson = False) -> None:
+    """List the examples, aircraft, planners or optimisers."""
+    from .listings import print_listing
+
+    print_listing(what.value, anp, as_json)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a name must not crash a legacy console
+    try:
+        app(prog_name="quietclimb")
+    except (InputError, NoRouteError) as error:
+        from .terminal import warn
+
+        is_bad_input = isinstance(error, InputError)
+        warn(f"{'Error' if is_bad_input else 'No route'}: {error}")
+        sys.exit(BAD_INPUT if is_bad_input else NO_ROUTE)

@@ -1,0 +1,124 @@
+"""Take a stage's result from the cache, or make it and store it."""
+
+import importlib
+import time
+from collections.abc import Callable, Collection
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ..altitude.problems.workbench import Workbench
+from ..data.errors import InputError
+from .cache import Cache
+from .codec import decode, digest, encode
+from .fingerprints import code_hash, content_hash
+from .plugins import Plugin
+
+# Given a step's name, shows that it runs and yields a function to call with the share that is done.
+Watcher = Callable[[str], AbstractContextManager[Callable[[float], None]]]
+
+
+def unwatched(step: str) -> AbstractContextManager[Callable[[float], None]]:
+    return nullcontext(lambda share_done: None)
+
+
+def _key(value: object) -> str:
+    # A file counts by its content and its name, which results quote, but not by its folder.
+    return digest((code_hash(), value), lambda path: (path.name, content_hash(path)))
+
+
+@dataclass(frozen=True)
+class Job:
+    """A stage, called as `plugin(inputs, workbench)`, or else the function of `steps.py` of that name."""
+
+    name: str
+    arguments: tuple[Any, ...]
+    plugin: Plugin | None = None
+    memo_scope: Any = None  # what, beside a problem's own identity, the scores of its flights depend on
+
+    @cached_property
+    def key(self) -> str:
+        return _key((self.name, self.arguments, self.plugin))
+
+
+@dataclass(frozen=True)
+class Made:
+    """A job's encoded result, and the flights that it took."""
+
+    content: bytes
+    evaluations: int = 0
+    memo_hits: int = 0
+
+
+@dataclass(frozen=True)
+class Record:
+    cached: bool
+    seconds: float
+    evaluations: int = 0
+    memo_hits: int = 0
+
+
+def perform(job: Job, cache: Cache, fresh: bool, progress: Callable[[float], None]) -> Made:
+    """Run a job here. The cache holds its searches' memos, which `fresh` discards first."""
+    opened: set[Path] = set()
+
+    def memo_path(identity: object) -> Path:
+        path = cache.memo_path(job.name, _key((job.memo_scope, identity)))
+        if fresh and path not in opened and path.exists():
+            path.unlink(missing_ok=True)
+        opened.add(path)
+        return path
+
+    if job.plugin is None:
+        return Made(encode(getattr(importlib.import_module(".steps", __package__), job.name)(*job.arguments)))
+    bench = Workbench(memo_path, progress)
+    result = job.plugin.load()(*job.arguments, bench)
+    try:
+        content = encode(result)
+        if not job.plugin.is_built_in:
+            decode(content)
+    except TypeError as error:
+        raise InputError(f"{job.plugin.title} returned the wrong kind of result: {error}.") from None
+    return Made(content, bench.evaluations, bench.memo_hits)
+
+
+@dataclass
+class Runner:
+    cache: Cache = field(default_factory=Cache.default)
+    forced: Collection[str] | bool = False  # the jobs to run even if they are cached; True for all
+    watch: Watcher = unwatched
+    perform: Callable[[Job, Cache, bool, Callable[[float], None]], Made] = perform
+    records: dict[str, Record] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def result(self, job: Job, check: Callable[[Any], None] = lambda result: None) -> Any:
+        """`check` sees a new result before it is stored, so that a plug-in's nonsense never is."""
+        started = time.perf_counter()
+        fresh = self.forced if isinstance(self.forced, bool) else job.name in self.forced
+        stored = None if fresh else self.cache.load(job.name, job.key)
+        if stored is None:
+            with self.watch(job.name) as progress:
+                made = self.perform(job, self.cache, fresh, progress)
+        else:
+            made = Made(stored)
+        # A new result is decoded too, so that what follows cannot tell it from a cached one.
+        result = decode(made.content)
+        if stored is None:
+            check(result)
+            self._store(job, made.content)
+        seconds = time.perf_counter() - started
+        self.records[job.name] = Record(stored is not None, seconds, made.evaluations, made.memo_hits)
+        return result
+
+    def _store(self, job: Job, content: bytes) -> None:
+        try:
+            self.cache.store(job.name, job.key, content)
+        except OSError as error:
+            warning = (
+                f"The cache in {self.cache.folder} cannot be written ({error.strerror}), so this work will "
+                "be done again. Free some space, or set QUIETCLIMB_CACHE to another folder."
+            )
+            if warning not in self.warnings:
+                self.warnings.append(warning)

@@ -1,0 +1,29 @@
+"""The `field` stage: people, terrain and zones on the study grid."""
+
+from ...altitude.problems.workbench import Workbench
+from ...data.readers.estimate import towns
+from ...data.readers.population import read_population
+from ...data.readers.terrain import read_terrain
+from ...data.readers.zones import read_zones
+from ...planners.field import Field
+from ...planners.potential import repulsive_potential
+from ..inputs import FieldInputs
+
+
+def field(inputs: FieldInputs, bench: Workbench) -> Field:
+    frame, grid = inputs.frame, inputs.grid
+    zones = [read_zones(file, frame, grid, inputs.elevation_m) for file in inputs.zone_files]
+    terrain, peaks, terrain_readings = read_terrain(inputs.terrain_files, frame, grid)
+    population = read_population(inputs.population.files, frame, grid, inputs.population.fill_from_estimate)
+    return Field(
+        frame=frame,
+        grid=grid,
+        people=population.people,
+        potential=repulsive_potential(grid, population.people),
+        terrain=terrain,
+        peaks=(*inputs.peaks, *peaks),
+        zones=(*inputs.zones, *(zone for found, _ in zones for zone in found)),
+        towns=towns(frame, grid),
+        readings=(*population.readings, *terrain_readings, *(reading for _, reading in zones)),
+        people_estimated=population.estimated,
+    )

@@ -1,0 +1,132 @@
+"""The lesser steps between the stages. They are cached like stages, so each imports what it needs itself."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..altitude.flight.mission import Mission
+from ..altitude.flight.performance import Performance
+from ..altitude.problems.case import Case
+from ..altitude.problems.impact import Impact
+from ..altitude.problems.review import Review
+from ..altitude.problems.solution import Solution
+from ..data.departure import Departure, NominalClimb
+from ..data.features import Place, Reading
+from ..data.geodesy import LocalFrame
+from ..data.procedure import Procedure
+from ..data.route_sources import ProcedureFile, TrackFile
+from ..data.scenario_search import CostSettings, TrafficSettings
+from ..data.sources import PlaceFile, TableFile
+from ..planners.field import Field
+from ..planners.route import Route
+from .findings import Findings
+from .plugins import Plugin
+
+
+def aircraft(code: str, anp: Path | None, engine_deck: TableFile | None) -> Performance:
+    from ..altitude.flight.airframe import build_performance
+    from ..data.readers.anp import find_aircraft
+
+    return build_performance(find_aircraft(code, anp), engine_deck)
+
+
+def envelope(mission: Mission) -> NominalClimb:
+    from ..altitude.flight.standard import nominal_climb
+
+    return nominal_climb(mission)
+
+
+def procedure(file: ProcedureFile, airport: str, runway: str) -> tuple[Procedure, Reading]:
+    from ..data.readers.procedures import read_procedure
+
+    return read_procedure(file, airport, runway)
+
+
+def places(files: tuple[PlaceFile, ...], frame: LocalFrame) -> tuple[tuple[Place, ...], tuple[Reading, ...]]:
+    from ..data.readers.places import read_places
+
+    read = [read_places(file, frame) for file in files]
+    return tuple(place for found, _ in read for place in found), tuple(reading for _, reading in read)
+
+
+def reference(
+    case: Case, published: Procedure, climb: str, objective: Plugin
+) -> tuple[Solution, Departure, tuple[str, ...]]:
+    from ..altitude.problems.reference import fly_reference
+    from .stages.searches import scorer_for
+
+    return fly_reference(scorer_for(case, objective), published, climb)
+
+
+def flown(
+    case: Case, files: tuple[TrackFile, ...], objective: Plugin
+) -> tuple[tuple[Solution, ...], tuple[Reading, ...]]:
+    from ..altitude.problems.flown import assess_flown
+    from ..data.readers.tracks import read_tracks
+    from .stages.searches import scorer_for
+
+    scorer = scorer_for(case, objective)
+    solutions, readings = [], []
+    for file in files:
+        tracks, reading = read_tracks(file, case.field.frame, case.mission.departure.runway)
+        assessed = [assess_flown(scorer, track) for track in tracks]
+        solutions += [solution for solution, _ in assessed]
+        caveats = tuple(caveat for _, found in assessed for caveat in found)
+        readings.append(replace(reading, warnings=reading.warnings + caveats))
+    return tuple(replace(one, id=f"flown-{n:02}") for n, one in enumerate(solutions, 1)), tuple(readings)
+
+
+def baselines(case: Case, routes: tuple[Route, ...], climb: str, objective: Plugin) -> tuple[Solution, ...]:
+    from ..altitude.flight.standard import standard_profile
+    from .stages.searches import scorer_for
+
+    scorer, profile = scorer_for(case, objective), standard_profile(case.mission, climb)
+    return tuple(
+        replace(
+            scorer.solution(route.track, profile), id=f"route-{n:02}", planner=route.planner, stage="surface"
+        )
+        for n, route in enumerate(routes, 1)
+    )
+
+
+def impacts(
+    case: Case,
+    solutions: tuple[Solution, ...],
+    contours_db: tuple[float, ...],
+    traffic: TrafficSettings | None,
+    cost: CostSettings | None,
+) -> dict[str, Impact]:
+    from ..altitude.problems.exposure import impact_of
+    from ..altitude.problems.scoring import Scorer
+
+    scorer = Scorer(case)
+    return {one.id: impact_of(scorer, one, contours_db, traffic, cost) for one in solutions}
+
+
+def robustness(
+    case: Case, route: Solution, sid: Solution | None, sid_departure: Departure, climb: str
+) -> Review:
+    from ..altitude.problems.robustness import review
+
+    return review(case, route, sid, sid_departure, climb)
+
+
+def tables(findings: Findings) -> dict[str, bytes]:
+    from .tables import solution_files
+
+    return solution_files(findings)
+
+
+def rasters(field: Field) -> dict[str, bytes]:
+    from .report.geotiff import geotiff
+
+    layers: dict[str, Any] = {"people": field.people, "potential": field.potential}
+    return {
+        f"gis/{name}.tif": geotiff(field.frame, field.grid, {name: layer}) for name, layer in layers.items()
+    }
+
+
+def setting(case: Case, climb: NominalClimb) -> tuple[Reading, ...]:
+    from .description import describe
+
+    return describe(case, climb)

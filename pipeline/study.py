@@ -1,0 +1,232 @@
+"""The stage graph of one scenario. Asking for a result makes whatever it lacks upstream."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import Any, ParamSpec, TypeVar
+
+from ..altitude.flight.mission import Mission
+from ..altitude.flight.performance import Performance
+from ..altitude.problems.case import Case
+from ..altitude.problems.solution import Designs, Solution
+from ..data.departure import Departure, NominalClimb
+from ..data.errors import InputError
+from ..data.features import Place, Reading
+from ..data.geodesy import LocalFrame
+from ..data.grid import Grid
+from ..data.limits import check_grid
+from ..data.procedure import Procedure
+from ..data.scenario import Scenario, StageName
+from ..data.track import Track
+from ..data.units import FT, KT
+from ..planners.field import Field
+from ..planners.route import Route
+from . import locate, steps
+from .inputs import AltitudeInputs, FieldInputs, InitialInputs, RefineInputs, SurfaceInputs
+from .plugins import Kind, Plugin
+from .runner import Job, Runner
+from .soundness import check_stage_result
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+DEFAULT_MASS_SHARE = 0.85
+
+
+class Study:
+    def __init__(self, scenario: Scenario, runner: Runner | None = None) -> None:
+        self.scenario = scenario
+        self.runner = runner or Runner()
+
+    def step(
+        self, function: Callable[Arguments, Result], *arguments: Arguments.args, **none: Arguments.kwargs
+    ) -> Result:
+        """A function of `steps.py`, through the cache."""
+        result: Result = self.runner.result(Job(function.__name__, arguments))
+        return result
+
+    def stage(self, name: StageName, inputs: object, memo_scope: object = None) -> Any:
+        """A stage, or the plug-in that the scenario puts in its place, through the cache."""
+        plugin = self.plugin("stages", self.scenario.stages.get(name, name))
+        return self.runner.result(
+            Job(name, (inputs,), plugin, memo_scope), partial(check_stage_result, name, plugin)
+        )
+
+    def plugin(self, kind: Kind, name: str) -> Plugin:
+        return Plugin.find(kind, name, self.scenario.folder)
+
+    def check_quickly(self) -> None:
+        """Raise now what would otherwise be raised only after a slow stage."""
+        scenario = self.scenario
+        named: dict[Kind, list[str]] = {
+            "stages": list(scenario.stages.values()),
+            "initial_legs": [scenario.initial.leg],
+            "planners": list(scenario.surface.planners),
+            "optimisers": [scenario.altitude.optimiser, scenario.refine.optimiser],
+            "noise_objectives": [scenario.noise.objective],
+        }
+        for kind, names in named.items():
+            for name in names:
+                self.plugin(kind, name)
+        _ = self.grid, self.mission
+
+    # The scenario in the local frame.
+
+    @cached_property
+    def frame(self) -> LocalFrame:
+        return locate.frame_of(self.scenario)
+
+    @cached_property
+    def departure(self) -> Departure:
+        return locate.departure_of(self.scenario, self.frame)
+
+    @cached_property
+    def published(self) -> tuple[Procedure | None, tuple[Reading, ...]]:
+        """The SID as it is coded."""
+        reference, runway = self.scenario.reference, self.scenario.runway
+        if reference is None or reference.file is None:
+            return (locate.procedure_of(reference) if reference else None), ()
+        procedure, reading = self.step(steps.procedure, reference.file, runway.airport, runway.name)
+        return Procedure(reference.name or procedure.name, procedure.legs, procedure.traced), (reading,)
+
+    @cached_property
+    def places(self) -> tuple[tuple[Place, ...], tuple[Reading, ...]]:
+        files = self.scenario.place_files
+        from_files, readings = self.step(steps.places, files, self.frame) if files else ((), ())
+        return (*locate.places_of(self.scenario.places, self.frame), *from_files), readings
+
+    @cached_property
+    def grid(self) -> Grid:
+        """The study area holds the runway and every fix, the SID's too."""
+        procedure, settings = self.published[0], self.scenario.field
+        points = [(0.0, 0.0), *((fix.x_m, fix.y_m) for fix in self.departure.fixes)]
+        points += [
+            locate.nearby_point(self.frame, f"reference: the fix {leg.fix}".strip(), leg.lat, leg.lon)
+            for leg in (procedure.legs if procedure else ())
+            if leg.lat is not None and leg.lon is not None
+        ]
+        x_m, y_m = zip(*points, strict=True)
+        grid = Grid.around(x_m, y_m, 1000 * settings.margin_km, settings.cell_m)
+        check_grid(grid)
+        return grid
+
+    # The aircraft.
+
+    @cached_property
+    def performance(self) -> Performance:
+        aircraft = self.scenario.aircraft
+        return self.step(steps.aircraft, aircraft.type, aircraft.anp, aircraft.engine_deck)
+
+    @cached_property
+    def mission(self) -> Mission:
+        return self.mission_of(self.performance, self.scenario.aircraft.mass_kg)
+
+    def mission_of(self, performance: Performance, mass_kg: float | None) -> Mission:
+        """This departure, for any aircraft."""
+        exit_fix, rules = self.scenario.exit, self.scenario.rules
+        is_low = exit_fix.min_altitude_ft <= rules.speed_limit_below_ft
+        limit_kt = min(
+            rules.speed_limit_kt if is_low else float("inf"), exit_fix.max_speed_kt or float("inf")
+        )
+        if exit_fix.speed_kt and exit_fix.speed_kt > limit_kt:
+            raise InputError(
+                f"exit.speed_kt = {exit_fix.speed_kt:g} is over the limit there. Give {limit_kt:g} or less."
+            )
+        cas_ms = exit_fix.speed_kt * KT if exit_fix.speed_kt else min(limit_kt * KT, performance.climb_cas_ms)
+        mass_kg = mass_kg or DEFAULT_MASS_SHARE * performance.data.max_mass_kg
+        altitude_m = exit_fix.min_altitude_ft * FT
+        return Mission(performance, mass_kg, self.scenario.weather, self.departure, altitude_m, cas_ms)
+
+    @cached_property
+    def climb(self) -> NominalClimb:
+        return self.step(steps.envelope, self.mission)
+
+    @cached_property
+    def case(self) -> Case:
+        return Case(self.mission, self.field, self.places[0])
+
+    @cached_property
+    def objective(self) -> Plugin:
+        return self.plugin("noise_objectives", self.scenario.noise.objective)
+
+    # What the routes are compared with.
+
+    @cached_property
+    def reference(self) -> tuple[Solution | None, Departure | None, tuple[str, ...]]:
+        """The SID as it is flown, with its own fixes, and what had to be assumed."""
+        procedure = self.published[0]
+        if procedure is None:
+            return None, None, ()
+        return self.step(
+            steps.reference, self.case, procedure, self.scenario.aircraft.procedure, self.objective
+        )
+
+    @cached_property
+    def flown(self) -> tuple[tuple[Solution, ...], tuple[Reading, ...]]:
+        files = self.scenario.track_files
+        return self.step(steps.flown, self.case, files, self.objective) if files else ((), ())
+
+    # The stages.
+
+    @cached_property
+    def field(self) -> Field:
+        scenario = self.scenario
+        inputs = FieldInputs(
+            self.frame,
+            self.grid,
+            self.departure.runway.elevation_m,
+            scenario.population,
+            scenario.terrain_files,
+            locate.peaks_of(scenario, self.frame),
+            scenario.zone_files,
+            locate.zones_of(scenario.zones, self.frame),
+        )
+        field: Field = self.stage("field", inputs)
+        return field
+
+    @cached_property
+    def initial(self) -> Track:
+        leg = self.plugin("initial_legs", self.scenario.initial.leg)
+        track: Track = self.stage("initial", InitialInputs(self.field, self.departure, self.climb, leg))
+        return track
+
+    @cached_property
+    def surface(self) -> tuple[Route, ...]:
+        settings = self.scenario.surface
+        planners = tuple(self.plugin("planners", name) for name in dict.fromkeys(settings.planners))
+        case = Case(self.mission, self.field)
+        inputs = SurfaceInputs(case, self.climb, self.initial, planners, settings.population_weights)
+        routes: tuple[Route, ...] = self.stage("surface", inputs)
+        return routes
+
+    @cached_property
+    def altitude(self) -> Designs:
+        settings, sid = self.scenario.altitude, self.reference[0]
+        inputs = AltitudeInputs(
+            self.case,
+            self.surface,
+            sid.comparable_fuel_kg if sid else None,
+            settings,
+            self.plugin("optimisers", settings.optimiser),
+            self.objective,
+            self.scenario.seed,
+        )
+        designs: Designs = self.stage("altitude", inputs, (self.case, self.objective))
+        return designs
+
+    @cached_property
+    def refine(self) -> Designs:
+        settings = self.scenario.refine
+        inputs = RefineInputs(
+            self.case,
+            self.climb,
+            self.initial,
+            self.surface,
+            self.altitude,
+            self.reference[0],
+            settings,
+            self.plugin("optimisers", settings.optimiser),
+            self.objective,
+            self.scenario.seed,
+        )
+        designs: Designs = self.stage("refine", inputs, (self.case, self.objective))
+        return designs

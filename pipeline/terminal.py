@@ -1,0 +1,125 @@
+"""What the command line prints. Users' text is never read as markup or as a terminal's control codes."""
+
+import sys
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+_WIDTH_OFF_TERMINAL = 160
+
+
+def printable(text: str) -> str:
+    return "".join(
+        repr(char)[1:-1] if unicodedata.category(char) in ("Cc", "Cs") and char != "\n" else char
+        for char in text
+    )
+
+
+def say(text: str = "") -> None:
+    print(printable(text))
+
+
+def warn(text: str) -> None:
+    print(printable(text), file=sys.stderr)
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
+    """The first `text_columns` columns are aligned left, and the figures after them right."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, title in enumerate(header):
+        table.add_column(
+            Text(printable(title)), justify="left" if index < text_columns else "right", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    Console(width=None if sys.stdout.isatty() else _WIDTH_OFF_TERMINAL).print(table)
+
+
+@contextmanager
+def progress_bar(step: str) -> Iterator[Callable[[float], None]]:
+    """On a terminal only. It pulses until the step reports how far it is."""
+    columns = (
+        SpinnerColumn(),
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TimeElapsedColumn(),
+    )
+    shown = sys.stderr.isatty()
+    with Progress(*columns, console=Console(stderr=True), transient=True, disable=not shown) as progress:
+        task = progress.add_task(printable(step), total=None)
+        yield lambda share_done: progress.update(task, total=1.001, completed=share_done)
+
+
+def against(solution: Mapping[str, Any], sid: Mapping[str, Any] | None, figure: str) -> str:
+    """A figure, with how far it lies from the SID's."""
+    if sid is None:
+        return f"{solution[figure]:,.0f}"
+    change = (
+        f"{100 * (solution[figure] / sid[figure] - 1):+.0f}%" if sid[figure] and solution is not sid else ""
+    )
+    return f"{solution[figure]:,.0f} {change:>5}"
+
+
+def _print_solutions(summary: Mapping[str, Any]) -> None:
+    solutions = summary["solutions"]
+    sid = next((one for one in solutions if one["kind"] == "reference"), None)
+    is_corrected = any(abs(one["comparable_fuel_kg"] - one["fuel_kg"]) >= 0.5 for one in solutions)
+
+    def cells(one: Mapping[str, Any]) -> dict[str, str]:
+        row = {
+            "id": one["id"] + (" *" if one["id"] == summary["recommended"] else ""),
+            "route": one["name"] or one["planner"] or "",
+            "NM": f"{one['length_m'] / 1852:.1f}",
+            "s": f"{one['time_s']:,.0f}",
+            "fuel kg": against(one, sid, "comparable_fuel_kg"),
+            "awakenings": against(one, sid, "awakenings"),
+            "rules": f"{len(one['violations'])} broken" if one["violations"] else "kept",
+        }
+        if summary["noise_objective"] != "awakenings":
+            row[summary["noise_objective"]] = f"{one['noise']:,.1f}"
+        return row
+
+    rows = [cells(one) for one in solutions]
+    print_table(list(rows[0]), [list(row.values()) for row in rows], text_columns=2)
+    if summary["recommended"]:
+        say(
+            "* recommended: "
+            + ("the quietest for no more fuel than the SID" if sid else "the knee of the front")
+        )
+    if is_corrected:
+        say("Fuel is corrected to one altitude and speed at the exit fix.")
+
+
+def _print_readings(summary: Mapping[str, Any]) -> None:
+    for reading in summary["readings"]:
+        say(reading["source"])
+        for fact in reading["facts"]:
+            say(f"  {fact}")
+
+
+def print_summary(summary: Mapping[str, Any]) -> None:
+    say(summary["name"])
+    say()
+    if summary["solutions"]:
+        _print_solutions(summary)
+    else:
+        _print_readings(summary)
+    if "initial" in summary:
+        say(f"The first leg is {summary['initial']['length_m'] / 1852:.1f} NM long.")
+    if gains := (summary.get("robustness") or {}).get("gain_range_percent"):
+        say(f"With other masses, weather and scatter, awakenings fall by {gains[0]:.0f} to {gains[1]:.0f} %.")
+    say()
+    for warning in summary["warnings"]:
+        say(f"Note: {warning}")
+    times = (
+        f"{name} {'cached' if stage['cached'] else format(stage['seconds'], '.1f') + ' s'}"
+        for name, stage in summary["stages"].items()
+    )
+    say(f"Stages: {', '.join(times)}.")
