@@ -1,4 +1,4 @@
-"""Rewrites data/aircraft/*.json from a copy of the ANP database: python tools/bundle_aircraft.py FOLDER|ZIP"""
+"""Rewrites data/aircraft/*.json from the ANP database: python tools/bundle_aircraft.py FOLDER|ZIP"""
 
 import sys
 from pathlib import Path

@@ -64,8 +64,8 @@ def _propeller_performance(data: AircraftData) -> Performance:
     top_mach = min(float(air.mach_of_cas(1.25 * flaps.fastest_ms, ceiling_m)), 0.7)
     consumption = _KG_PER_KWH[data.engine_kind]
     note = (
-        f"OpenAP has no propeller aircraft. The {data.code}'s fuel assumes {consumption} kg/kWh at a propeller "
-        f"efficiency of {_PROPELLER_EFFICIENCY}, and its figures above 10,000 ft are extrapolated from the ANP's."
+        f"OpenAP has no propeller aircraft. The {data.code}'s fuel assumes {consumption} kg/kWh at a "
+        f"propeller efficiency of {_PROPELLER_EFFICIENCY}, and its figures above 10,000 ft are extrapolated."
     )
     return Performance(
         data=data,

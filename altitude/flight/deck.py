@@ -43,7 +43,7 @@ def bundled_777_deck(data: AircraftData, takeoff_fuel_kgs: float) -> Deck:
     points = np.column_stack([1000 * inputs[:, 1], inputs[:, 0], inputs[:, 2]])
     thrust_n, flow_kgs = outputs[:, 0], outputs[:, 0] * outputs[:, 1] / G0
     static = int(np.argmin(points[:, 0] + points[:, 1] - points[:, 2]))
-    note = f"The {data.code}'s fuel comes from SMT's 777 engine deck, scaled to its thrust and take-off fuel flow."
+    note = f"The {data.code}'s fuel follows SMT's 777 deck, scaled to its thrust and take-off fuel flow."
     return Deck(
         "SMT's 777 engine deck",
         points,
@@ -63,7 +63,7 @@ def read_deck(source: TableFile, data: AircraftData) -> Deck:
         for name, factor in units.items():
             for header in table.headers:
                 if _words(header) == _words(name):
-                    return name, factor * table.numbers(header, required=True)
+                    return name, factor * table.numbers(table.require(what, [header]), required=True)
         raise InputError(
             f"{table.name} has no column of {what}. Name one of {', '.join(table.headers[:20])} as "
             f"{' or '.join(units)}."
@@ -81,8 +81,8 @@ def read_deck(source: TableFile, data: AircraftData) -> Deck:
     wrong = ((points < (-1000, 0, 0)) | (points > (20_000, 1, 1.5))).any(axis=1) | (flow_kgs <= 0)
     if wrong.any():
         raise InputError(
-            f"{table.where(int(wrong.argmax()))}: altitude must lie between -1,000 and 20,000 m, Mach between 0 "
-            "and 1 and throttle between 0 and 1.5, and fuel flow must be above 0. Check the columns' units."
+            f"{table.where(int(wrong.argmax()))}: altitude must be from -1,000 to 20,000 m, Mach from "
+            "0 to 1 and throttle from 0 to 1.5, and fuel flow must be above 0. Check the columns' units."
         )
     deck = Deck(table.name, points, thrust_n, flow_kgs)
     _check(deck, data)
@@ -107,8 +107,8 @@ def _check(deck: Deck, data: AircraftData) -> None:
     corrected_n = deck.thrust_n / Air().pressure_ratio(deck.points[:, 0])
     if not 0.5 < deck.thrust_n.max() / data.static_thrust_n < 1.5:
         raise InputError(
-            f"{deck.name} reaches {deck.thrust_n.max() / 1000:,.1f} kN, but one engine of the {data.code} gives "
-            f"{data.static_thrust_n / 1000:,.1f} kN. Give the net thrust of one engine, up to take-off thrust."
+            f"{deck.name} reaches {deck.thrust_n.max() / 1000:,.1f} kN, but the {data.code}'s engine gives "
+            f"{data.static_thrust_n / 1000:,.1f} kN. Give one engine's net thrust, up to take-off thrust."
         )
     working = corrected_n > 0.3 * corrected_n.max()
     sfc = 1e6 * float(np.median(deck.fuel_flow_kgs[working] / deck.thrust_n[working]))
@@ -154,6 +154,7 @@ def _surrogate(deck: Deck, values: Floats, wanted: Floats) -> Floats:
         order=4,
         nonlinear_maxiter=0,
         energy_weight=1e-8,
+        solver="lu",
         print_global=False,
     )
     spline.set_training_values((deck.points - lowest) / span, values / size)
@@ -162,7 +163,7 @@ def _surrogate(deck: Deck, values: Floats, wanted: Floats) -> Floats:
     if not misfit.max() < _WORST_FIT:
         altitude_m, mach, throttle = deck.points[misfit.argmax()]
         raise InputError(
-            f"{deck.name} is not smooth near {altitude_m / FT:,.0f} ft, Mach {mach:g} and throttle {throttle:g}: "
+            f"{deck.name} is not smooth at {altitude_m / FT:,.0f} ft, Mach {mach:g}, throttle {throttle:g}: "
             f"the surrogate misses it by {misfit.max():.0%} of full scale. Check those rows."
         )
     return np.asarray(spline.predict_values((wanted - lowest) / span) * size)

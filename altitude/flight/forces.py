@@ -19,6 +19,7 @@ from .performance import ALTITUDE_STEP_M, LOWEST_ALTITUDE_M, MACH_STEP, THRUST_S
 from .steps import LBF_KT_PER_HP
 
 BLEND_DEPTH_M = 5000 * FT
+_GEAR_HEIGHT_M = 1000 * FT
 _GEAR_TRAVEL_M = 60.0  # of height
 
 # Nothing here allocates, and counting references to the tables would cost more than the physics.
@@ -34,8 +35,7 @@ class Model(NamedTuple):
     climb: Floats
     flap_cas_ms: Floats  # drag over lift is linear between these speeds; the last is the clean speed
     flap_drag_ratio: Floats
-    gear_drag_ratio: float  # added below `gear_height_m`
-    gear_height_m: float
+    gear_drag_ratio: float  # added below `_GEAR_HEIGHT_M`
     fastest_step_pa: float  # dynamic pressure up to which the ANP's clean drag ratio holds
     parasite_area_m2: float
     induced_per_m2: float
@@ -194,7 +194,7 @@ def drag_n(model: Model, flow: Airflow, mass_kg: float, load_factor: float) -> f
     if dynamic_pa > model.fastest_step_pa:
         low_n *= max(polar_n / _polar_n(model, model.fastest_step_pa, lift_n), 1.0)
     extra_ratio = _flap_drag_ratio(model, flow.cas_ms) - clean_ratio
-    extra_ratio += model.gear_drag_ratio * clamp((model.gear_height_m - flow.height_m) / _GEAR_TRAVEL_M)
+    extra_ratio += model.gear_drag_ratio * clamp((_GEAR_HEIGHT_M - flow.height_m) / _GEAR_TRAVEL_M)
     blend = clamp((flow.height_m - model.blend_height_m) / BLEND_DEPTH_M)
     return _mix(low_n, polar_n, blend) + extra_ratio * lift_n
 

@@ -16,6 +16,7 @@ from ...data.aircraft_data import AircraftData
 from ...data.arrays import Floats
 from ...data.units import FT, KT
 from .atmosphere import Air
+from .flaps import flap_schedule
 from .performance import Performance, table_axes
 
 # The nearest relative that OpenAP has, where mass alone would choose a stranger.
@@ -29,10 +30,15 @@ _RELATIVES = {
     "B773": "B772",
 }
 # Engines that the ANP's description omits, or spells unlike the ICAO databank.
-_ENGINES = {"A320-211": "CFM56-5-A1", "EMB190": "CF34-10E5", "EMB195": "CF34-10E5", "EMB170": "CF34-8E5"}
-_ENGINES["EMB175"] = _ENGINES["EMB170"]
+_ENGINES = {
+    "7878R": "Trent 1000-C2",
+    "A320-211": "CFM56-5-A1",
+    **dict.fromkeys(("EMB170", "EMB175"), "CF34-8E5"),
+    **dict.fromkeys(("EMB190", "EMB195"), "CF34-10E5"),
+}
 _USUAL_CLIMB_CAS_MS = 280 * KT
 _HIGHEST_VMO_KT = 365  # OpenAP's figure for the 787 is a true airspeed
+_LIKE_THRUST = 0.25
 _DATABANK_THRUST = (0.07, 0.3, 0.85, 1.0)
 _DATABANK_FLOWS = ("ff_idl", "ff_app", "ff_co", "ff_to")
 
@@ -78,14 +84,21 @@ def jet_performance(data: AircraftData) -> Jet:
         notes.append(
             f"OpenAP lacks the {data.code}'s engine: the {engine} stands in, scaled by static thrust."
         )
+    # The polar's least drag cannot exceed the drag that the ANP gives at one speed, yet many do.
+    clean_ratio = float(flap_schedule(data, data.max_mass_kg).drag_ratio[-1])
+    trim = min(clean_ratio / (2 * math.sqrt(polar["cd0"] * polar["k"])), 1.0)
+    if trim < 0.98:
+        notes.append(
+            f"OpenAP's drag for the {code} is lowered by {1 - trim:.0%} to meet the ANP's clean drag."
+        )
     max_cas_ms = min(airframe["vmo"] or 340, _HIGHEST_VMO_KT) * KT
     altitude_m, mach, _ = table_axes()
     performance = Performance(
         data=data,
         climb_thrust_n=thrust_n,
         fuel_flow_kgs=np.tile(fuel_kgs, (len(altitude_m), len(mach), 1)),
-        parasite_area_m2=polar["cd0"] * airframe["wing"]["area"] * size,
-        induced_per_m2=polar["k"] / (airframe["wing"]["area"] * size),
+        parasite_area_m2=trim * polar["cd0"] * airframe["wing"]["area"] * size,
+        induced_per_m2=trim * polar["k"] / (airframe["wing"]["area"] * size),
         climb_cas_ms=min(climb_cas_ms, max_cas_ms - 20 * KT),
         max_cas_ms=max_cas_ms,
         cruise_mach=float(airframe["cruise"]["mach"]),
@@ -122,20 +135,21 @@ def _plain(name: str) -> str:
 
 
 def _engine(data: AircraftData) -> tuple[str, bool]:
-    """The databank's engine that the ANP's description names, or else the nearest turbofan in thrust."""
-    rows = [
-        row for row in _rows("engine", "engines.csv") if all(row[key] for key in (*_DATABANK_FLOWS, "bpr"))
-    ]
-    misfit = {
-        row["name"]: abs(math.log(float(row["max_thrust"]) / data.static_thrust_n)) for row in rows[::-1]
-    }
+    """The databank's engine that the ANP's description names, or a relative, or a turbofan of like thrust."""
+    rows = [row for row in _rows("engine", "engines.csv") if row["max_thrust"] and row["ff_to"]]
+    thrusts_n = {row["name"]: float(row["max_thrust"]) for row in reversed(rows)}
+    misfit = {name: abs(math.log(thrust_n / data.static_thrust_n)) for name, thrust_n in thrusts_n.items()}
     described = _plain(_ENGINES.get(data.anp_id, data.description))
-    named = [name for name in misfit if len(_plain(name)) > 4 and _plain(name) in described]
-    if named and misfit[best := max(named, key=len)] < 0.2:
-        return best, True
-    family = [name for name in misfit if len(_plain(name)) > 4 and _plain(name)[:4] in described]
-    turbofans = [row["name"] for row in rows if float(row["bpr"]) > 2]
-    return min(family or turbofans, key=misfit.__getitem__), False
+
+    def shared(name: str) -> str:
+        starts = (_plain(name)[:length] for length in range(len(_plain(name)), 3, -1))
+        return next((start for start in starts if start in described), "")
+
+    family = [name for name in misfit if misfit[name] < _LIKE_THRUST and shared(name)]
+    if not family:
+        return min((row["name"] for row in rows if float(row["bpr"] or 0) > 2), key=misfit.__getitem__), False
+    best = max(family, key=lambda name: (len(shared(name)), shared(name) == _plain(name), -misfit[name]))
+    return best, shared(best) == _plain(best) or described.endswith(shared(best))
 
 
 def _climb_thrust_n(model: Any) -> Floats:
@@ -148,7 +162,7 @@ def _climb_thrust_n(model: Any) -> Floats:
 
 
 def _fuel_curve(openap: Any, data: AircraftData, engine: str, scale: float) -> tuple[Floats, tuple[str, ...]]:
-    """One engine's fuel flow over the thrust axis: the type's own curve as OpenAP ships it, or the generic one.
+    """One engine's fuel flow over the thrust axis: OpenAP's curve for the type, or its generic one.
 
     The curves flatten near full thrust, so the flow on the ICAO databank's test bed is a floor.
     """

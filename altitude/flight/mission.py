@@ -47,7 +47,7 @@ class Mission:
             )
         if not self.end_altitude_m > self.elevation_m:
             raise InputError(
-                f"The flight would end at {self.end_altitude_m / FT:,.0f} ft, which is not above the aerodrome "
+                f"The flight would end at {self.end_altitude_m / FT:,.0f} ft, not above the aerodrome "
                 f"({self.elevation_m / FT:,.0f} ft). Raise the exit altitude: it counts from sea level."
             )
         self._check_takeoff()
@@ -63,7 +63,7 @@ class Mission:
         excess_n = takeoff_thrust_n(self.model, flow) - drag_n(self.model, flow, float(self.mass_kg), 1.0)
         if excess_n < _LEAST_GRADIENT * self.mass_kg * G0:
             raise InputError(
-                f"At {self.mass_kg:,.0f} kg the {code} has too little thrust to climb away from an elevation of "
+                f"At {self.mass_kg:,.0f} kg the {code} has too little thrust to climb from an elevation of "
                 f"{self.elevation_m / FT:,.0f} ft at this temperature. Lower mass_kg."
             )
 
@@ -92,7 +92,7 @@ class Mission:
 
     @cached_property
     def final_cas_ms(self) -> float:
-        """The speed that a flight really ends at: `top_cas_ms`, within the speed limit and the cruise Mach."""
+        """The speed that a flight ends at: `top_cas_ms`, within the speed limit and the cruise Mach."""
         rules = self.departure.rules
         is_low = self.end_altitude_m < rules.speed_limit_below_ft * FT - 1e-6
         mach_ms = float(self.air.cas_of_mach(self.performance.cruise_mach, self.end_altitude_m))
@@ -134,7 +134,6 @@ class Mission:
             flap_cas_ms=flaps.cas_ms,
             flap_drag_ratio=flaps.drag_ratio,
             gear_drag_ratio=flaps.gear_drag_ratio,
-            gear_height_m=flaps.gear_height_m,
             fastest_step_pa=0.7 * SEA_LEVEL_PA * float(Air().mach_of_cas(flaps.fastest_ms, 0.0)) ** 2,
             parasite_area_m2=float(performance.parasite_area_m2),
             induced_per_m2=float(performance.induced_per_m2),

@@ -123,7 +123,7 @@ def sooner(goal: float, candidate: float, now: float) -> float:
 
 @scalar_kernel
 def choose_aim(model: Model, limits: Limits, plan: Plan, passes_m: Floats, state: State, share: float) -> Aim:
-    """At a speed cap all excess thrust climbs, at a height cap it all accelerates, and at both there is none."""
+    """Excess thrust all climbs at a speed cap, all accelerates at a height cap, and is nil at both."""
     height_cap_m, cas_cap_ms, until_m = _caps_ahead(limits, plan, passes_m, state.distance_m)
     height_m, clean_ms = state.height_m + NEAR_M, model.flap_cas_ms[-1]
     if height_m < limits.low_top_m:

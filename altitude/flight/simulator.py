@@ -25,7 +25,7 @@ _SAME_ENERGY_M = 1e-3
 
 
 def fly(mission: Mission, tracks: Tracks, profiles: Profiles, step_m: float = DEFAULT_STEP_M) -> Flights:
-    """Each profile on its track, from brake release to the track's end. One of either serves all of the other.
+    """Each profile on its track, from brake release to the end. One of either serves all of the other.
 
     `step_m` is the step near the airport. It grows with distance, and shrinks to land on every event.
     """
@@ -110,4 +110,4 @@ def _most_steps(legs: Floats, step_m: float) -> int:
     straight = growing_m and math.log1p(growing_m / GROWTH_M) / math.log1p(step_m / GROWTH_M)
     straight += (longest_m - growing_m) / (MOST_GROWTH * step_m)
     turning = (lengths_m * np.minimum(np.abs(legs[:, 1]) / (TURN_PER_STEP_M * step_m), 1.0)).sum(axis=1).max()
-    return math.ceil(straight + turning) + 2 * int(legs.shape[2])
+    return int(straight + turning + 2 * legs.shape[2]) + 1

@@ -87,6 +87,12 @@ def nominal_climb(mission: Mission) -> NominalClimb:
     The lowest flights turn, have the wind behind them and pass the fixes late. The fastest meet the wind and
     pass the fixes early. Raises `NoRouteError` if no track is long enough to reach the end state.
     """
+    performance = mission.performance
+    if mission.end_altitude_m > performance.ceiling_m + 50:  # OpenAP rounds its ceilings to 100 m
+        raise NoRouteError(
+            f"The flight is to end at {mission.end_altitude_m / FT:,.0f} ft, above the ceiling of the "
+            f"{performance.data.code} ({round(performance.ceiling_m / FT, -2):,.0f} ft). Lower the exit."
+        )
     rules, wind_ms = mission.departure.rules, mission.weather.wind_kt * KT
     slow = [_until_settled(mission, flight) for flight in _straight_ahead(mission, _USUAL_RADIUS_M)]
     fast = _straight_ahead(mission, 0.0)
@@ -150,7 +156,7 @@ def _until_settled(mission: Mission, flight: Trajectory) -> Trajectory:
 
 
 def _reaches_m(flight: Trajectory, height_m: float) -> float:
-    """The simulator puts a node at the height of the first turn. A flight that ends lower turns once level."""
+    """There is a node at the height of the first turn. A flight that ends lower turns once level."""
     lift_off = int(np.flatnonzero(flight[HEIGHT] == 0)[-1])
     reached = int(np.argmax(flight[HEIGHT] >= min(height_m, flight.last(HEIGHT)) - 1e-6))
     return float(flight[DISTANCE][max(reached, lift_off)])
