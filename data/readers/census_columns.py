@@ -1,4 +1,4 @@
-"""What the columns of a population file mean: which counts people, in what unit, and which values are codes."""
+"""A population file's columns: which counts people, in what unit, and which values are codes."""
 
 import re
 

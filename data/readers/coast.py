@@ -26,7 +26,7 @@ def _shorelines() -> tuple[Floats, bytes]:
 
 @lru_cache(maxsize=4)
 def land(frame: LocalFrame, grid: Grid) -> shapely.Geometry:
-    """The dry land of the study area, in the local frame. An airport on reclaimed ground may lie outside it."""
+    """The study area's dry land, in the local frame. An airport on reclaimed ground may lie outside it."""
     dry = shapely.MultiPolygon()
     for level in _LEVELS:
         shapes = shapes_to_frame(_clipped(level, frame, grid), CRS(WGS84), frame)

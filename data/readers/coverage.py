@@ -23,6 +23,7 @@ from .regrid import cell_of, spread_polygons
 
 _BRIDGE_M = 1500.0  # blanks up to twice as wide, between values, are parks and rivers
 _LOOK_M = 2500.0  # how far from its listed position a town's people may be
+_SURE_PEOPLE = 20_000
 _OUTSKIRTS_M = 5000.0
 _OVERLAP_M = 5000.0
 
@@ -108,8 +109,10 @@ def _towns_on(cells: Bools, towns: tuple[Town, ...], grid: Grid) -> tuple[Town, 
 
 
 def _is_missing(town: Town, people: Floats, grid: Grid) -> bool:
+    """The listed size of a village is unreliable, so the file must all but lack it; a city, only half."""
     window, share = disc(grid, town, max(radius_m(town), _LOOK_M))
-    return bool((people[window] * share).sum() < town.people / 2)
+    found = float((people[window] * share).sum())
+    return found < town.people / (2 if town.people >= _SURE_PEOPLE else 10)
 
 
 def _gaps(blank: Bools, towns: tuple[Town, ...], missed: tuple[Town, ...], grid: Grid) -> Bools:

@@ -40,7 +40,8 @@ def parse_crs(stated: Any, name: str) -> CRS:
 
 @lru_cache(maxsize=32)
 def _transformer(source: CRS | str, target: CRS | str) -> Transformer:
-    network.set_network_enabled(False)  # or PROJ may fetch a datum's grid, and results depend on the network
+    # PROJ might fetch a datum's grid. (pyproj documents this function, but omits it from its types.)
+    network.set_network_enabled(False)  # type: ignore[attr-defined]
     return Transformer.from_crs(source, target, always_xy=True)
 
 
@@ -126,7 +127,7 @@ def describe_extent(bounds: Box, crs: CRS | str) -> str:
     lon, lat = reproject(*_lattice(bounds), crs, WGS84)
     known = np.abs(lat) <= 90.5
     if not known.any():
-        return "x {:.8g} to {:.8g}, y {:.8g} to {:.8g}".format(bounds[0], bounds[2], bounds[1], bounds[3])
+        return f"x {bounds[0]:.8g} to {bounds[2]:.8g}, y {bounds[1]:.8g} to {bounds[3]:.8g}"
     lon, lat = lon[known], lat[known]
     lon = min(lon, lon % 360, key=lambda turned: round(float(np.ptp(turned)), 6))
     south, north = (f"{abs(value):.2f} {'NS'[int(value < 0)]}" for value in (lat.min(), lat.max()))

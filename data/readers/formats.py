@@ -39,7 +39,7 @@ class Unpacked:
 
 
 def companions(path: Path) -> tuple[Path, ...]:
-    """The files beside this one that are read with it, such as a shapefile's `.dbf`. A cache must hash them."""
+    """The files that are read along with this one, such as a shapefile's `.dbf`. A cache hashes them too."""
     endings = _COMPANIONS.get(path.suffix.lower(), ())
     beside = (path.with_suffix(case) for ending in endings for case in (ending, ending.upper()))
     return tuple(other for other in beside if other.is_file())

@@ -60,7 +60,7 @@ def _records(text: str, name: str) -> list[tuple[str, str, str]]:
 
 
 def _positions(values: list[str]) -> dict[str, tuple[float, float]]:
-    """The longitude and latitude of every position in the file, by its text. Parsing is quick only in bulk."""
+    """The longitude and latitude of every position, by its text. Parsing is quick only in bulk."""
     found = [match for value in values for match in _found_positions(value)]
     lat = cells.parse_degrees(pa.array([match[1].strip() for match in found], pa.string()), "lat")
     lon = cells.parse_degrees(pa.array([match[2].strip() for match in found], pa.string()), "lon")

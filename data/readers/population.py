@@ -43,7 +43,7 @@ def read_population(
     fill = estimate_people(frame, grid) * (1 - covered)
     if not fill_from_estimate:
         if fill.sum() >= 1:
-            warning = f"About {fill.sum():,.0f} people beyond the files are left out, so routes may favour that side."
+            warning = f"About {fill.sum():,.0f} people beyond the files are left out, and routes ignore them."
             readings[-1] = replace(readings[-1], warnings=(*readings[-1].warnings, warning))
         return Population(people, float(people.sum()), 0.0, tuple(readings))
     if fill.sum() >= 0.5:
@@ -56,7 +56,7 @@ def read_population(
 def _estimate_reading(total: float, alone: bool) -> Reading:
     if alone:
         fact = f"An estimated {total:,.0f} people in the study area, from the populations of towns."
-        warning = "The population is an estimate, whose totals can be off threefold. Give a census with --population."
+        warning = "The population is an estimate, and can be off threefold. Give a census with --population."
     else:
         fact = f"An estimated {total:,.0f} people where no file covers the study area."
         warning = (
@@ -103,9 +103,10 @@ def _file_reading(
     covered = (share * dry).sum() / dry.sum() if dry.any() else share.mean()
     facts = [
         f"{counted:,.0f} people in the study area.",
-        f"It spans {describe_extent(census.bounds, census.crs)}, and covers {covered:.0%} of the study area's land.",
+        f"It spans {describe_extent(census.bounds, census.crs)}, "
+        f"and covers {covered:.0%} of the study area's land.",
     ]
-    warnings = []
+    warnings: list[str] = []
     if coverage.missed:
         largest = sorted(coverage.missed, key=lambda town: -town.people)[:5]
         more = f" and {len(coverage.missed) - 5:,} smaller places" if len(coverage.missed) > 5 else ""

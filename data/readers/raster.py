@@ -65,7 +65,7 @@ class Raster:
         return str(self.dataset.units[self.band - 1] or tags.get("units") or tags.get("unit") or "")
 
     def describe(self) -> str:
-        return f"A raster of about {self.pixel_m:,.0f} m in {self.crs.name}."
+        return f"Pixels of about {self.pixel_m:,.0f} m in {self.crs.name}."
 
     def misses(self, frame: LocalFrame, grid: Grid) -> InputError:
         return misses_study_area(self.file.path.name, self.bounds, self.crs, frame, grid)

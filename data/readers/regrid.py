@@ -114,8 +114,8 @@ def polygon_parts(shapes: Any) -> tuple[Any, Ints]:
 def spread_polygons(grid: Grid, shapes: Any, per_cell: Floats | None = None) -> Floats:
     """The sum over shapes of the share of each cell that a shape covers, times its `per_cell` (or 1).
 
-    It is exact, and linear in the number of edges. By Green's theorem each piece of a boundary adds its rise to
-    every cell east of it, and to its own cell the part of that which lies east of the piece.
+    It is exact, and linear in the number of edges. By Green's theorem each piece of a boundary adds its rise
+    to every cell east of it, and to its own cell the part of that which lies east of the piece.
     """
     parts, owner = polygon_parts(shapes)
     rings, part = shapely.get_rings(parts, return_index=True)

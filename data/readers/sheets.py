@@ -132,7 +132,7 @@ def _find_header(rows: Sequence[Sequence[str]], wanted: Collection[str]) -> _Hea
     sizes = sorted(len(cells) for cells in filled if cells)
     if not sizes:
         return None
-    usual = sizes[len(sizes) * 3 // 4]
+    usual = sizes[len(sizes) // 2]
     full = [i for i, cells in enumerate(filled) if len(cells) > usual / 2 or len(cells) >= 3]
     hits = {i: sum(name_key(c) in wanted or bare_key(c) in wanted for c in filled[i]) for i in full}
     most = max(hits.values())
@@ -190,7 +190,9 @@ def _find_separator(
         if header:
             regular = header.width > 1 and header.agreement >= 0.5
             if separator != " " or (regular and header.agreement > 0.9):
-                rank = (header.width > 1, separator != " " and regular, header.matches, regular, header.width)
+                # Decimal commas can make rows look regular, but leave the true separator inside the cells.
+                is_split = header.width > 1 and not any(re.search("[;\t]", c) for c in rows[header.row])
+                rank = (is_split, header.matches, separator != " " and regular, regular, header.width)
                 choices.append((rank, (separator, header, rows, starts)))
     if not choices:
         raise InputError(f"{name} holds no table. It needs a header and rows below it.")

@@ -37,7 +37,7 @@ _MORE_ELEVATIONS = (
 _LOWEST_M, _HIGHEST_M = -450.0, 8900.0  # the Dead Sea's shore and Everest, with a margin
 _USUAL_CODES = (-32768, -32767, -9999, -99999)
 _PEAK_RIM_M = 10_000.0
-# A spike stands higher over a square of pixels than any hill does: by a slope of 2.5, and at least these metres.
+# A spike rises above a square of pixels more steeply than any hill, and by at least these metres.
 _SPIKE_SLOPE = 2.5
 _SPIKE_SCALES = ((3, 100.0), (9, 600.0))
 _MAST_PIXEL_M, _TALLEST_MAST_M = 15.0, 900.0  # finer rasters show real towers
@@ -101,7 +101,7 @@ def _from_list(
     if not peaks:
         raise InputError(f"{table.name}: '{header}' is blank for every peak here. Set `column` to another.")
     top = max(peaks, key=lambda peak: peak.elevation_m)
-    fact = f"{len(peaks):,} of its {len(table):,} peaks are used; the highest is {top.name}, {top.elevation_m:,.0f} m."
+    fact = f"{len(peaks):,} of its {len(table):,} peaks, the highest {top.name} at {top.elevation_m:,.0f} m."
     dropped = [f"Peaks dropped for having no elevation: {blank.sum():,}."] if blank.any() else []
     return peaks, table.reading(fact, warnings=dropped)
 
@@ -215,7 +215,7 @@ def _summary(terrain: Terrain, raster: Raster, frame: LocalFrame) -> tuple[str, 
     row, column = np.unravel_index(np.nanargmax(terrain.highest_m), terrain.grid.shape)
     lat, lon = frame.position(terrain.grid.x_m[column], terrain.grid.y_m[row])
     return (
-        f"The highest ground in the study area is {terrain.highest_m[row, column]:,.0f} m, near {lat:.3f}, {lon:.3f}.",
+        f"The highest ground is {terrain.highest_m[row, column]:,.0f} m, near {lat:.3f}, {lon:.3f}.",
         f"It spans {describe_extent(raster.bounds, raster.crs)}. The sea floor is read as sea level.",
     )
 

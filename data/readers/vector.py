@@ -3,7 +3,7 @@
 import io
 import json
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -198,7 +198,7 @@ def _through_gdal(file: MapFile, source: Unpacked, area: tuple[LocalFrame, Grid]
             options = {"layer": layer, "encoding": file.encoding if source.format == "Shapefile" else None}
             info = pyogrio.read_info(source.path, force_total_bounds=True, **options)
             crs = parse_crs(file.crs or info["crs"], name)
-            boxes = study_boxes(*area, crs) if area else []
+            boxes: Sequence[Box | None] = study_boxes(*area, crs) if area else []
             parts = [
                 pyogrio.read_dataframe(
                     source.path, bbox=box, fid_as_index=True, on_invalid="ignore", **options

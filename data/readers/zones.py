@@ -62,7 +62,7 @@ def read_zones(
 ) -> tuple[tuple[Zone, ...], Reading]:
     """The zones that touch the study area.
 
-    A limit above ground counts from the terrain under the zone, or without any from the aerodrome's elevation.
+    A limit above ground counts from the terrain under the zone, or without any from the aerodrome.
     """
     with unpacked(file) as source:
         found, read = _airspaces(file, source, frame, grid)
@@ -225,9 +225,8 @@ def _chosen(found: list[Airspace], file: ZoneFile) -> tuple[list[Airspace], list
             chosen.append(airspace)
     facts = [f"Ignored: {_some(list(file.ignore))}."] if ignored else []
     if left_out:
-        facts.append(
-            f"Left out by class (`classes`): {_some([f'{n} of {kind}' for kind, n in left_out.items()])}."
-        )
+        counts = [f"{count} of {kind}" for kind, count in left_out.items()]
+        facts.append(f"Left out by class (`classes`): {_some(counts)}.")
     return chosen, facts
 
 
@@ -244,9 +243,8 @@ def _zone(
     ceiling_m = ceiling.metres + highest_m * ceiling.above_ground
     if floor_m >= ceiling_m:
         if floor.above_ground == ceiling.above_ground or math.isinf(ceiling_m) or math.isinf(floor_m):
-            raise InputError(
-                f"{airspace.where}: the floor, '{airspace.floor}', is not below the ceiling, '{airspace.ceiling}'."
-            )
+            stated = f"'{airspace.floor}' is not below '{airspace.ceiling}'"
+            raise InputError(f"{airspace.where}: {stated}. Mend its floor or its ceiling, or `ignore` it.")
         floor_m, ceiling_m = ceiling_m, floor_m  # the ground there is not as assumed: keep out of both
     return Zone(airspace.name, shape, floor_m, ceiling_m)
 
