@@ -135,7 +135,8 @@ def _from_map(
     lines: list[tuple[int, list[_Point]]] = []
     points: list[tuple[int, _Point]] = []
     for part, row in zip(parts, rows, strict=True):
-        lon, lat = reproject(*shapely.get_coordinates(part).T, features.crs, WGS84)
+        east, north = shapely.get_coordinates(part).T
+        lon, lat = reproject(east, north, features.crs, WGS84)
         if not np.isfinite(lat + lon).all():
             raise InputError(f"{table.where(row)} lies outside its coordinate system. Check `crs`.")
         vertices = list(zip(lat.tolist(), lon.tolist(), strict=True))

@@ -1,9 +1,10 @@
 """Measurements against time, as feeds give them: uneven, with gaps, repeats and spikes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg import solveh_banded
 
 from ..arrays import Bools, Floats, Ints
@@ -121,30 +122,32 @@ def smooth(
     with Cauchy weights w, so that a stray sample counts for little. Far from any sample, f'' is
     penalised too, which keeps long gaps from swinging wide.
     """
-    count = len(grid_s)
-    rows = [_observing(grid_s, series.time_s, rate=False) / noise]
-    targets = [series.values / noise]
-    shares = [_shares(series)]
-    if rates is not None and len(rates):
-        rows.append(_observing(grid_s, rates.time_s, rate=True) / rate_noise)
-        targets.append(rates.values / rate_noise)
-        shares.append(_shares(rates))
-    design, target, share = sparse.vstack(rows).tocsr(), np.concatenate(targets), np.concatenate(shares)
-    second = sparse.diags_array([1.0, -2.0, 1.0], offsets=[0, 1, 2], shape=(count - 2, count)).tocsr()
-    third = second[1:] - second[:-1]
-    stiffness = np.broadcast_to(jerk, count) ** -2.0
+    rates = series[:0] if rates is None else rates
+    is_rate = np.arange(len(series) + len(rates)) >= len(series)
+    time_s, share = np.r_[series.time_s, rates.time_s], np.r_[_shares(series), _shares(rates)]
+    target = np.concatenate([series.values, rates.values]).reshape(len(time_s), -1)
+    spread = np.where(is_rate, rate_noise, noise)
+    # Each sample sees two neighbouring points of the grid: their weighted mean, or their difference.
+    cell = np.clip((time_s - grid_s[0]).astype(int), 0, len(grid_s) - 2)
+    late = np.where(is_rate, 1.0, time_s - grid_s[cell])
+    early = np.where(is_rate, -1.0, 1.0 - late)
+    stiffness = np.broadcast_to(jerk, len(grid_s)) ** -2.0
     before, after = (np.searchsorted(series.time_s, grid_s + shift) for shift in (-_GAP_S, _GAP_S))
-    tension = np.where(before == after, stiffness / 25.0, 0.0)
-    roughness = third.T @ sparse.diags_array(stiffness[3:]) @ third
-    roughness += second.T @ sparse.diags_array(tension[1:-1]) @ second
-    weight = share
+    roughness = _bands(len(grid_s), np.arange(len(grid_s) - 3), stiffness[3:], (-1.0, 3.0, -3.0, 1.0))
+    in_gap = np.flatnonzero((before == after)[1:-1])
+    roughness += _bands(len(grid_s), in_gap, stiffness[in_gap] / 25.0, (1.0, -2.0, 1.0))
+    trust = np.ones(len(time_s))
     for _ in range(_ROUNDS):
-        weighted = design.T @ sparse.diags_array(weight)
-        normal = weighted @ design + roughness
-        bands = [np.pad(normal.diagonal(band), (0, band)) for band in range(4)]
-        fitted = solveh_banded(np.array(bands), weighted @ target, lower=True)
-        weight = share * np.maximum(1 / (1 + (size(design @ fitted - target) / 2.5) ** 2), 1e-4)
-    return np.asarray(fitted)
+        weight = share * trust / spread**2
+        pull = np.zeros((len(grid_s), target.shape[1]))
+        np.add.at(pull, cell, (weight * early)[:, None] * target)
+        np.add.at(pull, cell + 1, (weight * late)[:, None] * target)
+        fitted = solveh_banded(roughness + _bands(len(grid_s), cell, weight, (early, late)), pull, lower=True)
+        miss = np.linalg.norm(
+            early[:, None] * fitted[cell] + late[:, None] * fitted[cell + 1] - target, axis=1
+        )
+        trust = np.maximum(1 / (1 + (miss / spread / 2.5) ** 2), 1e-4)
+    return np.reshape(fitted, (len(grid_s), *series.values.shape[1:]))
 
 
 def _shares(series: Series) -> Floats:
@@ -152,10 +155,9 @@ def _shares(series: Series) -> Floats:
     return np.clip(np.diff(series.time_s, prepend=-np.inf), 0.01, 1.0)
 
 
-def _observing(grid_s: Floats, time_s: Floats, rate: bool) -> "sparse.csr_array":
-    """The matrix that takes values on the grid to values, or rates, at other times."""
-    cell = np.clip((time_s - grid_s[0]).astype(int), 0, len(grid_s) - 2)
-    part = time_s - grid_s[cell]
-    entries = np.repeat([-1.0, 1.0], len(cell)) if rate else np.r_[1 - part, part]
-    places = np.tile(np.arange(len(cell)), 2), np.r_[cell, cell + 1]
-    return sparse.csr_array((entries, places), shape=(len(cell), len(grid_s)))
+def _bands(count: int, first: Ints, weight: Floats, stencil: Sequence[Floats | float]) -> Floats:
+    """The lower bands of A' W A, where each row of A holds the stencil from its `first` column on."""
+    bands = np.zeros((4, count))
+    for column, row in combinations_with_replacement(range(len(stencil)), 2):
+        bands[row - column] += np.bincount(first + column, weight * stencil[column] * stencil[row], count)
+    return bands

@@ -239,7 +239,11 @@ def _heights_m(climb: Series, lift_off_s: float, time_s: Floats) -> Floats:
     grid_s = climb.time_s[0] + np.arange(math.ceil(climb.time_s[-1] - climb.time_s[0]) + 1.0)
     fitted = Series(grid_s, smooth(grid_s, climb, noise=8.0, jerk=0.06))
     knots_s = climb.time_s[climb.time_s > lift_off_s + 1.0]
-    curve = PchipInterpolator(np.r_[lift_off_s - 1.0, lift_off_s, knots_s], np.r_[0, 0, fitted.at(knots_s)])
+    knots = Series(np.r_[lift_off_s - 1.0, lift_off_s, knots_s], np.r_[0.0, 0.0, fitted.at(knots_s)])
+    if (unseen_s := knots_s[0] - lift_off_s - _ROTATION_S) > 4 * _ROTATION_S:  # a steady climb after rotation
+        rotated = np.array([[lift_off_s + 3 * _ROTATION_S], [knots.values[2] * 2 * _ROTATION_S / unseen_s]])
+        knots = knots.then(Series(*rotated))
+    curve = PchipInterpolator(knots.time_s, knots.values)
     return np.where(time_s > lift_off_s, np.maximum(curve(time_s), 0.0), 0.0)
 
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, did_you_mean
 from ..features import Reading, Runway
 from ..flown import FlownTrack
@@ -127,15 +127,23 @@ def _commonest(texts: list[str], rows: Ints) -> str:
     return counts.most_common(1)[0][0] if counts else ""
 
 
-def _fast_spells(positions: Series) -> Iterator[tuple[float, float]]:
-    """When it moves faster than any aircraft taxis, both coming to a sample and leaving it."""
+def _is_fast(positions: Series) -> Bools:
+    """Whether it moves faster than any aircraft taxis, both coming to each sample and leaving it."""
     time_s, here = positions.time_s, np.arange(len(positions))
-    fast = np.ones(len(positions), bool)
-    for other in (np.searchsorted(time_s, time_s - 4.0, "right") - 1, np.searchsorted(time_s, time_s + 4.0)):
-        other = np.where((other < 0) | (other == len(positions)), here, other)
-        fast &= size(positions.values[other] - positions.values) >= _FASTEST_TAXI_MS * abs(
-            time_s[other] - time_s
-        )
+    earlier = np.maximum(np.searchsorted(time_s, time_s - 4.0, "right") - 1, 0)
+    later = np.minimum(np.searchsorted(time_s, time_s + 4.0), len(positions) - 1)
+    coming, leaving = (
+        size(positions.values[other] - positions.values) / np.maximum(abs(time_s[other] - time_s), 1e-3)
+        for other in (earlier, later)
+    )
+    # After a silence the way here tells nothing, but one already moving is not much slower than later on.
+    under_way = (time_s - time_s[earlier] > 15.0) & (leaving > 0.7 * leaving[later])
+    arrives = (coming > _FASTEST_TAXI_MS) | (earlier == here) | under_way
+    return np.asarray(arrives & ((leaving > _FASTEST_TAXI_MS) | (later == here)))
+
+
+def _fast_spells(positions: Series) -> Iterator[tuple[float, float]]:
+    time_s, fast = positions.time_s, _is_fast(positions)
     samples = np.flatnonzero(fast)
     stopped = (np.diff(samples) > 1) & (np.diff(time_s[samples]) > _LANDED_S)
     for spell in np.split(samples, np.flatnonzero(stopped) + 1):

@@ -90,7 +90,7 @@ def _known(value: float) -> float | None:
 
 def _sequence(table: Table) -> Ints:
     header = table.find(_SEQUENCE)
-    if header is None:
+    if header is None or not any(table.text(header)):
         return np.arange(len(table))
     numbers = table.numbers(header, required=True)
     if len(np.unique(numbers)) < len(numbers):
