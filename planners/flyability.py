@@ -38,6 +38,7 @@ from .ground import Ground
 _PUBLISHED_STRAIGHT_RAD = math.radians(3.0)
 _FLOWN_STRAIGHT_RAD = math.radians(15.0)
 _AT_LIMIT_M = 1.0
+_WIND_CAVEAT = " Where airspeed is estimated from ground speed, the wind may account for this."
 
 
 class Checker:
@@ -109,6 +110,7 @@ class Checker:
                 lat, lon = self._frame.position(x_m, y_m)
                 excess = excess_si / rule.in_si
                 message = f"{rule.words(excess, detail)}, {where_m / 1000:.1f} km from brake release."
+                message += _WIND_CAVEAT if flown and rule.unit == "kt" else ""
                 found.append(Violation(rule.name, message, where_m, lat, lon, excess, rule.unit))
         return tuple(sorted(found, key=lambda violation: violation.distance_m))
 

@@ -8,12 +8,12 @@ from ..data.rules import LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M
 from ..data.trajectory import BANK, CAS, CURVATURE, DISTANCE, GROUND_SPEED, HEIGHT, TAS
 from ..data.units import FT
 from .coded_leg import LONGEST_ARC_RAD, ON_FIX_M
-from .flyability_path import ALONG, kernel, note
+from .flyability_path import ALONG, helper, kernel, note, numbered
 from .turn_room import FULL_TURN_RAD
 
 FLIGHT_RULES = 11
-LIFT_OFF, BANK_ANGLE, GRADIENT, DESCENT, DECELERATION, SPEED_LIMIT, CEILING = range(7)
-TURN_HEIGHT, TURN_ON_RUNWAY, LEG_LENGTH, LEG_COUNT = range(7, FLIGHT_RULES)
+LIFT_OFF, BANK_ANGLE, GRADIENT, DESCENT, DECELERATION, SPEED_LIMIT, CEILING = numbered(7)
+TURN_HEIGHT, TURN_ON_RUNWAY, LEG_LENGTH, LEG_COUNT = numbered(FLIGHT_RULES)[7:]
 
 _GRADIENT_TOP_M = 10_000 * FT
 _HOLDING_M = 200 * FT  # this far below a cap still counts as holding it
@@ -94,7 +94,7 @@ def check_gradient(
             note(worst, flight, GRADIENT, least - nodes[flight, node, HEIGHT], distance, least)
 
 
-@kernel
+@helper
 def _at(nodes: Floats, counts: Ints, flight: int, distance_m: float, column: int) -> float:
     node = 1
     while node < counts[flight] - 1 and nodes[flight, node, DISTANCE] < distance_m:

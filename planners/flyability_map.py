@@ -9,10 +9,10 @@ import shapely
 
 from ..data.arrays import Floats, Ints
 from ..data.features import Zone
-from .flyability_path import ALONG, ALTITUDE, EAST, EXCESS, NORTH, between, kernel, note
+from .flyability_path import ALONG, ALTITUDE, EAST, EXCESS, NORTH, between, helper, kernel, note, numbered
 
 GROUND_RULES = 4
-PEAK, HIGH_PEAK, TERRAIN, HIGH_TERRAIN = range(GROUND_RULES)
+PEAK, HIGH_PEAK, TERRAIN, HIGH_TERRAIN = numbered(GROUND_RULES)
 
 _WEST, _SOUTH, _EAST, _NORTH, _FLOOR, _CEILING, _SIGN = range(7)
 _CHUNK = 16  # chords that share one bounding box
@@ -62,7 +62,7 @@ def _edges(shape: shapely.Geometry) -> Floats:
     return np.asarray(edges[edges[:, 2:].any(axis=1)])
 
 
-@kernel
+@helper
 def _box(points: Floats, first: int, last: int) -> tuple[float, float, float, float, float, float]:
     west, south, low, east, north, high = math.inf, math.inf, math.inf, -math.inf, -math.inf, -math.inf
     for point in range(first, last + 1):
@@ -72,7 +72,7 @@ def _box(points: Floats, first: int, last: int) -> tuple[float, float, float, fl
     return west, south, east, north, low, high
 
 
-@kernel
+@helper
 def _depth_m(edges: Floats, x_m: float, y_m: float) -> float:
     """The distance to a shape's edge, positive inside it."""
     least, inside = math.inf, False
@@ -89,7 +89,7 @@ def _depth_m(edges: Floats, x_m: float, y_m: float) -> float:
     return math.sqrt(least) if inside else -math.sqrt(least)
 
 
-@kernel
+@helper
 def _next_crossing(edges: Floats, points: Floats, point: int, after: float, until: float) -> float:
     """The share of a chord at which it next meets an edge, or `until`."""
     east, north = (
@@ -106,7 +106,7 @@ def _next_crossing(edges: Floats, points: Floats, point: int, after: float, unti
     return until
 
 
-@kernel
+@helper
 def _shares_within(points: Floats, point: int, column: int, low: float, high: float) -> tuple[float, float]:
     """The part of a chord on which a value lies in a range. It is empty if it ends before it starts."""
     start, change = points[point, column], points[point + 1, column] - points[point, column]
@@ -116,7 +116,7 @@ def _shares_within(points: Floats, point: int, column: int, low: float, high: fl
     return max(min(one, other), 0.0), min(max(one, other), 1.0)
 
 
-@kernel
+@helper
 def _intrusion(
     points: Floats, first: int, last: int, edges: Floats, box: Floats, from_m: float
 ) -> tuple[float, float, float]:
@@ -169,7 +169,7 @@ def check_volumes(points: Floats, starts: Ints, volumes: Volumes, from_m: Floats
                 note(worst, flight, i, depth, where, altitude)
 
 
-@kernel
+@helper
 def _highest_allowed_m(points: Floats, point: int, share: float, clearance: Clearance) -> float:
     """The highest ground that the aircraft clears from here."""
     beyond = between(points, point, share, ALONG) - clearance.runway_m
@@ -212,7 +212,7 @@ def check_peaks(points: Floats, starts: Ints, discs: Floats, clearance: Clearanc
                             note(worst, flight, PEAK, short, where, float(peak))
 
 
-@kernel
+@helper
 def _ground_in_reach(raster: Raster, across: float, up: float, flat_limit_m: float) -> tuple[float, float]:
     """At a place given in cells: the highest ground that reaches it, and its depth in high ground's reach."""
     rows, columns = raster.top_m.shape

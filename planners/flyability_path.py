@@ -5,7 +5,8 @@ at which it occurs, and one detail for the message.
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -14,15 +15,23 @@ from ..data.compiled import compiled_with
 from ..data.trajectory import CAS, CURVATURE, DISTANCE, HEIGHT, Flights, X, Y
 from .coded_leg import OVERHEAD_M
 
+
+def numbered(count: int) -> Sequence[int]:
+    """Column numbers as NumPy integers: for each plain constant that it is given, a helper compiles again."""
+    return cast("Sequence[int]", np.arange(count))
+
+
 EXCESS, WHERE, DETAIL = range(3)
-EAST, NORTH, ALONG, ALTITUDE, SPEED, BEND = range(6)  # a point; BEND is the curvature from there on
+EAST, NORTH, ALONG, ALTITUDE, SPEED, BEND = numbered(6)  # a point; BEND is the curvature from there on
 MISS, HEADING = EAST, NORTH  # a pass over a fix is a point with these in place of its position
 
 _SAG_M = 1.0  # chords stay this close to their arcs
+_LAST_POINTS = 8  # the very last may coincide, and so have no heading
 _MOST_CHORDS = 64  # between two nodes: a flown track's curvature may be wild
 
 # These kernels allocate nothing, and counting references to their arguments would double their time.
-kernel = compiled_with(_nrt=False)
+kernel = compiled_with(_nrt=False, no_cfunc_wrapper=True)
+helper = compiled_with(_nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True)
 
 
 class Paths(NamedTuple):
@@ -79,14 +88,14 @@ def _trace(nodes: Floats, counts: Ints, elevation_m: float, points: Floats, star
         starts[flight + 1] = size
 
 
-@kernel
+@helper
 def between(points: Floats, point: int, share: float, column: int) -> float:
     """A value some share of the way from a point to the next."""
     value: float = points[point, column] + share * (points[point + 1, column] - points[point, column])
     return value
 
 
-@kernel
+@helper
 def note(worst: Floats, flight: int, rule: int, excess: float, where_m: float, detail: float) -> None:
     """Keep an excess if it is the rule's largest so far."""
     if excess > worst[flight, rule, EXCESS]:
@@ -106,8 +115,9 @@ def find_passes(points: Floats, starts: Ints, fixes: Floats, within_m: float, pa
         first, stop = starts[flight], starts[flight + 1] - 1
         for fix in range(len(fixes)):
             at_end = fix == len(fixes) - 1 and within_m == math.inf
+            first = max(first, stop - _LAST_POINTS) if at_end else first
             best, best_share, least = -1, 0.0, within_m * within_m
-            for point in range(stop - 1, first - 1, -1) if at_end else range(first, stop, 1):
+            for point in range(first, stop):
                 east = points[point + 1, EAST] - points[point, EAST]
                 north = points[point + 1, NORTH] - points[point, NORTH]
                 x, y = fixes[fix, 0] - points[point, EAST], fixes[fix, 1] - points[point, NORTH]
@@ -116,11 +126,9 @@ def find_passes(points: Floats, starts: Ints, fixes: Floats, within_m: float, pa
                     continue
                 share = 1.0 if at_end else min(max((x * east + y * north) / length, 0.0), 1.0)
                 miss = (x - share * east) * (x - share * east) + (y - share * north) * (y - share * north)
-                if miss < least:
+                if miss < least or at_end:
                     best, best_share, least = point, share, miss
                 elif least < OVERHEAD_M * OVERHEAD_M:
-                    break
-                if at_end:
                     break
             if best < 0:
                 continue

@@ -85,11 +85,11 @@ def flight_rules(departure: Departure) -> list[Rule]:
 
     return [
         Rule("lift_off", "m", 1.0, 300.0, 500.0, lift_off),
-        Rule("bank", "deg", 0.05, 3.0, 5.0, bank),
+        Rule("bank", "deg", 0.05, 5.0, 5.0, bank),
         Rule("climb_gradient", "ft", 3.0, 100.0, 500.0, gradient),
         Rule("descent", "ft", 3.0, 300.0, 500.0, descent),
         Rule("deceleration", "kt", 1.0, 30.0, 20.0, deceleration),
-        Rule("speed_limit", "kt", 0.5, 15.0, 20.0, speed),
+        Rule("speed_limit", "kt", 0.5, 30.0, 20.0, speed),
         Rule("ceiling", "ft", 3.0, 200.0, 500.0, ceiling),
         Rule("first_turn_height", "m", 0.5, 30.0, 100.0, turn_height),
         Rule("turn_before_runway_end", "m", 1.0, 300.0, 1000.0, early_turn),
@@ -120,7 +120,7 @@ def fix_rules(fix: Fix, is_first: bool) -> list[Rule]:
     return [
         Rule("fix_altitude", "ft", 3.0, 200.0, 1000.0, low),
         Rule("fix_altitude", "ft", 3.0, 200.0, 1000.0, high),
-        Rule("fix_speed", "kt", 0.5, 15.0, 20.0, fast),
+        Rule("fix_speed", "kt", 0.5, 30.0, 20.0, fast),
         Rule("fix_missed", "m", miss_m, miss_m, 1000.0, missed, planned_only=True),
         Rule("fix_course", "deg", askew_deg, askew_deg, 20.0, askew, planned_only=True),
     ]

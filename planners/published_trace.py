@@ -82,7 +82,7 @@ def _fitted(legs: Floats, line: shapely.LineString, runway: Runway, climb: Nomin
         stretch = 0.01 * (values[:count] - legs[:, 0])  # settles what the line leaves open
         return np.concatenate([aside, stretch, _END_WEIGHT * (end - (x_m[-1], y_m[-1]))])
 
-    # Neither jitter nor a sharp corner may make a turn too tight to fly: only a sustained turn of the line can.
+    # Only a sustained turn of the line may be too tight to fly, not jitter or a sharp corner.
     ends = np.cumsum(legs[:, 0])
     flyable = 1 / np.array(
         [widest_radius_m(climb, *span) for span in zip(0.9 * (ends - legs[:, 0]), 1.1 * ends, strict=True)]
@@ -99,8 +99,7 @@ def _fitted(legs: Floats, line: shapely.LineString, runway: Runway, climb: Nomin
         lambda values: misses(values * scale),
         start / scale,
         bounds=(lower / scale, upper / scale),
-        ftol=1e-4,
-        max_nfev=20,
+        max_nfev=30,
     )
     length, curvature = unpack(fit.x * scale)
     track = Track(runway.start, ()).then(map(Leg, length.tolist(), curvature.tolist()))
