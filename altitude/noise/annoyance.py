@@ -1,7 +1,8 @@
 """Prats's fuzzy annoyance: from 0 to 1, by LAmax, kind of place and hour of the day.
 
-The rule table is Prats, Puig, Quevedo and Nejjari's. They give no membership functions, so these are ours: triangles
-that sum to one, in level and in hour. The weighted mean of the rules' outputs is then a bilinear interpolation.
+The rule table is Prats, Puig, Quevedo and Nejjari's. They give no membership functions, so these are ours:
+triangles that sum to one, in level and in hour. The weighted mean of the rules' outputs is then a bilinear
+interpolation.
 """
 
 from collections.abc import Sequence
@@ -19,7 +20,7 @@ from ...data.sources import TableFile
 if TYPE_CHECKING:
     from ...data.readers.table import Table
 
-# The level on which a rule is centred, in dB(A), then its annoyance in the morning, the afternoon and the night.
+# The level on which a rule is centred, in dB(A), then its annoyance in the morning, afternoon and night.
 Rule = tuple[float, float, float, float]
 
 _NA, _SA, _MA, _HA, _EA = 0.0, 0.25, 0.5, 0.75, 1.0
@@ -63,7 +64,7 @@ DEFAULT = AnnoyanceRules(
 def fuzzy_annoyance(
     lamax_db: ArrayLike, kind: str | Sequence[str], hour: ArrayLike, rules: AnnoyanceRules = DEFAULT
 ) -> Floats:
-    """Annoyance from 0 to 1. The first three arguments broadcast, so `kind` may name each place of `[flight, place]`.
+    """Annoyance from 0 to 1. The arguments broadcast, so `kind` may name each place of `[flight, place]`.
 
     `hour` is local time, and wraps round at 24. Beyond the lowest and the highest rule, that rule holds.
     """
@@ -80,7 +81,7 @@ def fuzzy_annoyance(
 
 
 def read_rules(file: TableFile) -> tuple[AnnoyanceRules, Reading]:
-    """Read the columns kind, lamax_db, morning, afternoon and night. Kinds that are left out keep Prats's rules."""
+    """Read the columns kind, lamax_db, morning, afternoon and night. Other kinds keep Prats's rules."""
     from ...data.readers.table import read_table
 
     table = read_table(file, [*_KIND_NAMES, *_LEVEL_NAMES, *_PERIODS])

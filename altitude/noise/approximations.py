@@ -1,7 +1,7 @@
-"""Single-precision stand-ins for the functions in Doc 29, made of multiplications so that loops over them vectorise.
+"""Single-precision stand-ins for Doc 29's functions, built so that loops over them vectorise.
 
-Each polynomial interpolates its function at Chebyshev points; the highest power comes first. Every constant is
-wrapped in `f32`, as one plain float would turn the rest of an expression into double precision.
+Each polynomial interpolates its function at Chebyshev points; the highest power comes first. Every constant
+is wrapped in `f32`, as one plain float would turn the rest of an expression into double precision.
 """
 
 from typing import Any
@@ -18,7 +18,7 @@ Single = Any  # a float32 in compiled code; NumPy's stubs cannot follow one thro
 ZERO, ONE, TINY, HUGE = f32(0), f32(1), f32(1e-12), f32(1e30)
 OCTAVES_PER_DB = float(np.log2(10) / 10)  # the kernel's levels are log2 of energy
 
-# No reassociation: the order of the arithmetic is what keeps it accurate. No allocation, so no reference counts.
+# No reassociation: the order of the arithmetic keeps it accurate. No allocation, so no reference counts.
 OPTIONS: dict[str, Any] = {"fastmath": {"contract", "nnan", "ninf", "nsz"}, "_nrt": False}
 inlined = compiled_with(**OPTIONS, forceinline=True, no_cpython_wrapper=True)
 helper = compiled_with(**OPTIONS, no_cpython_wrapper=True)
@@ -33,7 +33,7 @@ _FIFTY_DEGREES = f32(0.54374433)  # as tan / (1 + tan)
 
 @inlined
 def quintic(c: Singles, x: Single) -> Single:
-    """Spelled out, as LLVM will not vectorise a loop that holds another, and in pairs, which need not wait."""
+    """Spelled out, as LLVM will not vectorise a loop that holds another; in pairs, to overlap them."""
     square = x * x
     return ((c[0] * x + c[1]) * square + (c[2] * x + c[3])) * square + (c[4] * x + c[5])
 
@@ -58,7 +58,7 @@ def exp2(x: Single) -> Single:
 
 @inlined
 def lateral_attenuation(above_m: Single, lateral_m: Single) -> Single:
-    """G(l) A(beta) in octaves, within 0.002 dB. A is a polynomial in tan / (1 + tan), which saves the arctangent."""
+    """G(l) A(beta) in octaves, within 0.002 dB. A is a polynomial in tan / (1 + tan): no arctangent."""
     above = max(above_m, ZERO)
     angle = min(above / (above + lateral_m + TINY), _FIFTY_DEGREES)
     reach = min(lateral_m * f32(1 / FULL_ATTENUATION_M), ONE)
@@ -73,8 +73,8 @@ def lateral_attenuation(above_m: Single, lateral_m: Single) -> Single:
 def noise_fraction(start: Single, length: Single) -> Single:
     """(h(a2) - h(a1)) / pi, for a1 = start and a2 = start + length, within 0.02 % however far away.
 
-    The difference cancels in single precision. With d = atan a2 - atan a1 and n = (1 + a1^2)(1 + a2^2) it equals
-    (d - sin d cos d) + 2 length / n, a sum of two positive terms, where sin d = length / sqrt n and
+    The difference cancels in single precision. With d = atan a2 - atan a1 and n = (1 + a1^2)(1 + a2^2) it
+    equals (d - sin d cos d) + 2 length / n, a sum of two positive terms, where sin d = length / sqrt n and
     cos d = (1 + a1 a2) / sqrt n. For an acute d the bracket is sin^3 d times a smooth function of cos d.
     """
     end = start + length

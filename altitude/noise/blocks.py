@@ -1,4 +1,4 @@
-"""Receivers in blocks of neighbours, under a k-d tree of boxes, so that the kernel can pass over whole districts."""
+"""Receivers in blocks of neighbours, under a k-d tree of boxes, so that whole districts can be skipped."""
 
 from dataclasses import dataclass
 
@@ -17,7 +17,7 @@ _ROUNDING_M = 0.25  # boxes are this much too large, to cover single precision
 
 @dataclass(frozen=True, eq=False)
 class Blocks:
-    """The tree is a heap: node 1 is the root, n has the children 2n and 2n + 1, and the blocks are the leaves."""
+    """The tree is a heap: node 1 is the root, n has children 2n and 2n + 1, and blocks are the leaves."""
 
     values: Singles  # [block, EAST + lane] and so on; spare lanes repeat the last receiver, with nobody in
     receiver: Ints  # [block, lane]: the index that the caller knows it by

@@ -42,7 +42,7 @@ def decibels(ratio: ArrayLike) -> Floats:
 
 
 def npd_distances_m() -> Floats:
-    return np.array(NPD_DISTANCES_FT, float) * FT
+    return np.array([feet * FT for feet in NPD_DISTANCES_FT])
 
 
 def npd_db(powers: Floats, levels_db: Floats, power: ArrayLike, distance_m: ArrayLike) -> Floats:

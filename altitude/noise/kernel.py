@@ -3,8 +3,9 @@
 Every loop runs over a block's lanes with no branch and no look-up, so LLVM turns it into vector instructions.
 Arrays are flat with constant offsets, which lets it see that their runs do not overlap.
 
-The tables are linear in power only between two rows. A segment whose thrust crosses a row becomes several *pieces*
-with the same geometry, each of which counts only at the receivers whose thrust lies between its two rows.
+The tables are linear in power only between two rows. A segment whose thrust crosses a row becomes several
+*pieces* with the same geometry, each of which counts only at the receivers whose thrust lies between its two
+rows.
 """
 
 import math
@@ -33,9 +34,9 @@ from .blocks import EAST, LANES, NORTH, UP, Singles
 from .equations import LEAST_FRACTION, REFERENCE_SPEED_MS, START_OF_ROLL_REACH_M
 from .tables import BINS, CURVE, KNOTS, LEVEL, SHORTNESS, KernelTables
 
-# Pieces are stored in tiles, field by field, so that the bounds vectorise over them: `tiles[tile, FIELD + slot]`.
+# Pieces are stored field by field, as `tiles[tile, FIELD + slot]`, so that the bounds vectorise over them.
 SLOTS = 16
-TILE = 32 * SLOTS
+TILE = 26 * SLOTS  # the last three fields are spare, for the bounds
 START_X, START_Y, START_Z, UNIT_X, UNIT_Y, UNIT_Z, SECANT, LENGTH, TOP, ROLLS = range(0, 10 * SLOTS, SLOTS)
 _COS_BANK, _SIN_BANK, _DURATION, _DURATION_SLOPE, _DURATION_BEND = range(10 * SLOTS, 15 * SLOTS, SLOTS)
 _THRUST, _THRUST_RISE, _ROWS, _LOWER_ROW, _FROM, _TO, PLANE, GAIN, SPARE = range(
@@ -101,7 +102,7 @@ def _set_duration(row: Floats, tables: KernelTables, piece: Singles) -> None:
 def _set_thrust(
     row: Floats, tables: KernelTables, pair: int, lowest: bool, highest: bool, piece: Singles
 ) -> None:
-    """Thrust is measured in gaps between the pair's two rows, so that the weight of the higher is a subtraction."""
+    """Thrust is counted in gaps between the two rows, so that the higher's weight is a subtraction."""
     start, end = row[segments.THRUST1], row[segments.THRUST2]
     lower, higher = tables.thrusts_n[pair], tables.thrusts_n[pair + 1]
     gap2, rise = (higher - lower) * (higher - lower), (end * end - start * start) / piece[LENGTH]
@@ -144,7 +145,8 @@ def _look(
 ) -> None:
     """The geometry of the piece from each receiver, and the thrust and speed at its nearest point.
 
-    If it `has_ends`, then `behind` and `ahead` of those distances along it the nearest end stands in for the line.
+    If it `has_ends`, then `behind` and `ahead` of those distances along it the nearest end stands in for the
+    line.
     """
     x, y, z, length = piece[START_X], piece[START_Y], piece[START_Z], piece[LENGTH]
     ux, uy, uz, secant = piece[UNIT_X], piece[UNIT_Y], piece[UNIT_Z], piece[SECANT]
@@ -177,7 +179,7 @@ def _look(
 
 @inlined
 def _correct(installation: Singles, work: Singles) -> None:
-    """Engine installation and lateral attenuation. The installation's denominator is near 1, so a series will do."""
+    """Engine installation and lateral attenuation. The former's denominator is near 1: a parabola will do."""
     a, b, dip = installation[0], installation[1], f32(4) * (ONE - installation[2])
     for lane in range(LANES):
         sine2 = work[_SINE2 + lane]

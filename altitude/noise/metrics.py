@@ -1,7 +1,7 @@
 """What levels mean for people: array functions of levels in dB(A) and head counts.
 
-The last axis runs over receivers, and any axes before it are kept. A level of -inf is silence. The functions of a
-day's traffic take levels by `[kind of flight, receiver]`, a kind being one type on one route.
+The last axis runs over receivers, and any axes before it are kept. A level of -inf is silence. The functions
+of a day's traffic take levels by `[kind of flight, receiver]`, a kind being one type on one route.
 """
 
 import numpy as np
@@ -40,7 +40,7 @@ def people_above(level_db: ArrayLike, people: Floats, contour_db: float) -> Floa
 
 
 def lden_db(sel_db: Floats, movements: ArrayLike) -> Floats:
-    """10 lg(sum of N 10^((SEL + 0, 5 or 10) / 10) / 86,400 s), for `movements[kind, (day, evening, night)]`."""
+    """10 lg(sum of N 10^((SEL + 0, 5 or 10) / 10) / 86,400 s); `movements[kind, (day, evening, night)]`."""
     return _equivalent_db(sel_db, np.asarray(movements, float) @ energy(_PENALTIES_DB), _DAY_S)
 
 

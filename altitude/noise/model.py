@@ -122,8 +122,9 @@ def _sweep(
 def accumulated_sel_db(model: NoiseModel, flights: Flights) -> Floats:
     """Kim & Liem's level under the aircraft: 10 lg of the integral of 10^(SEL(thrust, height) / 10) dt / 1 s.
 
-    It runs from 800 ft to the top of the climb. Like theirs it leaves out the take-off, which is the same for every
-    profile and would drown the rest. A flight that tops out below 1,600 ft is counted from half its height.
+    It runs from 800 ft to the top of the climb. Like theirs it leaves out the take-off, which is the same for
+    every profile and would drown the rest. A flight that tops out below 1,600 ft is counted from half its
+    height.
     """
     nodes = flights.nodes[:, : flights.counts.max(initial=1)]
     real = np.arange(nodes.shape[1]) < flights.counts[:, None]
@@ -146,9 +147,10 @@ def awakenings_per_metre(
 ) -> Floats:
     """The awakenings caused by each metre of level flight over each cell, whatever the heading.
 
-    A straight path wakes the share p(l) of those who live l to its side. People are convolved with the round kernel
-    whose integral along any such path is p(l): its inverse Abel transform. For a p that drops from 1 to 0 at R, that
-    kernel holds 2 (R - sqrt(R^2 - r^2)) within the radius r, and any p is a sum of such drops.
+    A straight path wakes the share p(l) of those who live l to its side. People are convolved with the round
+    kernel whose integral along any such path is p(l): its inverse Abel transform. For a p that drops from 1
+    to 0 at R, that kernel holds 2 (R - sqrt(R^2 - r^2)) within the radius r, and any p is a sum of such
+    drops.
     """
     from scipy.signal import fftconvolve
 
@@ -171,9 +173,10 @@ def awakenings_per_metre(
 
 
 def _rings_on_cells(radii: Floats, weights: Floats) -> Floats:
-    """Spread each ring's weight over the cells that it passes through. Radii are in cells, from the middle one."""
+    """Spread each ring's weight over the cells that it crosses. Radii are in cells, from the middle one."""
     reach = int(radii[-1]) + 1
     edges = np.arange(-reach, reach + 2) - 0.5
     turn = (np.arange(32 * reach) + 0.5) * np.pi / (16 * reach)
     north, east = np.outer(radii, np.sin(turn)).ravel(), np.outer(radii, np.cos(turn)).ravel()
-    return np.histogram2d(north, east, [edges, edges], weights=np.repeat(weights / len(turn), len(turn)))[0]
+    shares = np.repeat(weights / len(turn), len(turn))
+    return np.asarray(np.histogram2d(north, east, [edges, edges], weights=shares)[0])

@@ -1,8 +1,9 @@
 """From a flight's many nodes to Doc 29's few straight segments.
 
-The climb is first thinned to a fixed-point profile: legs on which height, V^2 and thrust^2 are linear in distance.
-Doc 29's height and speed cuts are made on those legs. Last, each piece gets the corners that it needs to follow the
-ground track. Both thinnings are Douglas and Peucker's, with tolerances that are each worth about a tenth of a decibel.
+The climb is first thinned to a fixed-point profile: legs on which height, V^2 and thrust^2 are linear in
+distance. Doc 29's height and speed cuts are made on those legs. Last, each piece gets the corners that it
+needs to follow the ground track. Both thinnings are Douglas and Peucker's, with tolerances that are each
+worth about a tenth of a decibel.
 """
 
 import math
@@ -18,9 +19,9 @@ from ...data.units import FT, KT
 # A segment's columns, in SI. On the roll both speeds are their mean. Bank is the mean over the segment.
 X1, Y1, Z1, SPEED1, THRUST1, X2, Y2, Z2, SPEED2, THRUST2, MEAN_BANK, ROLLING = range(12)
 
-# How far the thinned flight may stray. The last two scale with height, as the nearest listener's distance does.
+# How far the thinned flight may stray. The last two scale with height, as a listener's distance does.
 _HEIGHT_SHARE, _SPEED_SHARE, _THRUST_SHARE = 0.012, 0.015, 0.005
-_OFF_TRACK_SHARE, _BANK_RADIANS = 0.02, 0.04
+_OFF_TRACK_SHARE, _BANK_RADIANS = 0.02, 0.025
 _LOW_M, _HIGH_M = 30.0, 2500.0
 
 _LADDER_M = tuple(feet * FT for feet in (62, 136, 224, 335, 484, 705, 1099, 2000, 4231))
@@ -55,6 +56,8 @@ def segment(flights: Flights, tolerance: float = 1.0) -> Segments:
     counts = np.require(flights.counts, np.int64, ["C", "W"])
     starts = np.zeros(len(counts) + 1, np.int64)
     stacks, banked = np.empty((2, nodes.shape[1] + 1), np.int64), np.empty(nodes.shape[1])
+    if not _all_sound(nodes, counts):
+        raise ValueError("a flight holds a value that is not finite, so it has no noise")
     room = 96 * len(counts)
     while True:
         rows = np.empty((room, ROLLING + 1))
@@ -62,6 +65,17 @@ def segment(flights: Flights, tolerance: float = 1.0) -> Segments:
         if starts[-1] <= room:
             return Segments(rows[: starts[-1]], starts)
         room = int(starts[-1])
+
+
+@compiled_with(_nrt=False)
+def _all_sound(nodes: Floats, counts: Ints) -> bool:
+    """The kernel indexes its bounds by distance, unchecked, so it must never see a NaN or an overflow."""
+    sound = True
+    for flight in range(len(counts)):
+        for node in range(counts[flight]):
+            for column in (DISTANCE, X, Y, HEIGHT, GROUND_SPEED, BANK, THRUST):
+                sound &= abs(nodes[flight, node, column]) < 1e8
+    return sound
 
 
 @_helper
@@ -115,7 +129,7 @@ def _worst_on_leg(nodes: Floats, first: int, last: int, tolerance: float) -> int
 
 @_helper
 def _next_rung(a: _State, b: _State, height_m: float) -> float:
-    """The next height cut above `height_m` on a leg, else the leg's end: the ladder, stretched to end with it."""
+    """The next cut above `height_m`, else the leg's end. The ladder is stretched to end with the leg."""
     top = min(b[1], _LADDER_M[-1])
     nearest = _LADDER_M[0]
     for rung in _LADDER_M:
@@ -267,7 +281,7 @@ def _segment_flights(
                 lift_off = node
         # The roll is one leg. `ends` holds the ends of the legs still to come, the nearest on top.
         ends[0], ends[1] = len(nodes) - 1, lift_off
-        first, waiting = np.int64(0), 2 if len(nodes) > 1 else 0
+        first, waiting = starts[0], 2 if len(nodes) > 1 else 0  # 0, but a literal would compile helpers twice
         while waiting:
             last = ends[waiting - 1]
             rolling = last <= lift_off

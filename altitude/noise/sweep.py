@@ -1,8 +1,8 @@
 """Flights against a tree of receivers, passing over whatever provably cannot count.
 
-Each piece of a flight has an upper bound on the energy that it brings to a box. A box whose bounds stay below the
-floor is left out with everything in it. In a block that remains, pieces are worked out loudest first, until the bounds
-of the rest can no longer matter to any receiver.
+Each piece of a flight has an upper bound on the energy that it brings to a box. A box whose bounds stay below
+the floor is left out with everything in it. In a block that remains, pieces are worked out loudest first,
+until the bounds of the rest can no longer matter to any receiver.
 """
 
 import math
@@ -87,10 +87,10 @@ def sweep(
     levels_db: Floats,
     woken: Floats,
 ) -> None:
-    """Work out each flight under a range of the tree's nodes, where its energy reaches `floor`; with 0, everywhere.
+    """Work out each flight under a range of the tree's nodes, wherever its energy reaches `floor`.
 
-    Fills `levels_db[flight, receiver]` or adds to `woken[flight]`, whichever is not empty. An SEL may lack the
-    share `slack` of its energy, but is never put on the wrong side of the floor.
+    Fills `levels_db[flight, receiver]` or adds to `woken[flight]`, whichever is not empty. An SEL may lack
+    the share `slack` of its energy, but is never put on the wrong side of the floor.
     """
     leaves, tiles, work = len(boxes) // 2, scratch.tiles, scratch.work
     for flight in range(len(starts) - 1):
@@ -139,7 +139,7 @@ def _bound(box: Singles, count: int, tables: KernelTables, scratch: Scratch) -> 
 
 @inlined
 def _locate(box: Singles, tile: Singles) -> None:
-    """For each piece, the box's least distances as a cell of the table of bounds, and its least attenuation."""
+    """For each piece: the box's least distances, as a cell of the bounds, and its least attenuation."""
     x, y, z, half_x, half_y, half_z = box[0], box[1], box[2], box[3], box[4], box[5]
     for slot in range(SLOTS):
         ux, uy, uz, secant = (
@@ -174,7 +174,7 @@ def _bin(distance_m: Single) -> Single:
 def _sum_block(
     block: Singles, count: int, tables: KernelTables, floor: Single, slack: Single, scratch: Scratch
 ) -> None:
-    """The energy at a block's receivers, in rounds: each takes the pieces whose bounds are near the largest left."""
+    """The energy at a block's receivers. Each round takes the pieces with the largest bounds left."""
     bounds, work = scratch.bounds, scratch.work
     for lane in range(LANES):
         work[TOTAL + lane] = 0

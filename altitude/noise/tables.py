@@ -1,4 +1,4 @@
-"""An aircraft's noise tables, recast for the fast kernel: curves without look-ups, and upper bounds by distance."""
+"""An aircraft's noise tables, recast for the kernel: curves without look-ups, and bounds by distance."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from .approximations import OCTAVES_PER_DB
 from .blocks import Singles
 from .equations import energy
 
-# A curve is a + sum of b_k max(x, knot_k), with x = log2 of the squared distance: a broken line with no branch.
+# A curve is a + sum of b_k max(x, knot_k), with x = log2 of distance squared: a broken line, no branch.
 # The first knot is the nearest distance that Doc 29 allows.
 KNOTS = (2 * np.log2([equations.NEAREST_M, *equations.npd_distances_m()[1:-1]])).astype(np.float32)
 CURVE = len(KNOTS) + 1
@@ -47,9 +47,8 @@ def kernel_tables(table: NoiseTable, impedance_db: float, peak: bool) -> KernelT
     def behind(x: Floats) -> Floats:
         return equations.start_of_roll_db(table.mounting, np.arctan2(1 - x, -1 - x))
 
-    start_of_roll = (
-        chebyshev.cheb2poly(chebyshev.chebinterpolate(behind, _ROLL_DEGREE))[::-1] * OCTAVES_PER_DB
-    )
+    nodes = chebyshev.chebpts1(_ROLL_DEGREE + 1)
+    start_of_roll = chebyshev.cheb2poly(chebyshev.chebfit(nodes, behind(nodes), _ROLL_DEGREE))[::-1]
     powers = _bound_powers(table.power)
     installation_db = equations.installation_db(table.mounting, np.linspace(0, np.pi / 2, 181)).max()
     bounds = _bounds(table, powers, peak) * energy(impedance_db + installation_db) * _MARGIN
@@ -59,7 +58,7 @@ def kernel_tables(table: NoiseTable, impedance_db: float, peak: bool) -> KernelT
         thrusts_n=np.asarray(table.power / table.power_per_newton, float),
         curves=curves.astype(np.float32, order="C"),
         installation=np.array(equations.INSTALLATION[table.mounting], np.float32),
-        start_of_roll=start_of_roll.astype(np.float32),
+        start_of_roll=(start_of_roll * OCTAVES_PER_DB).astype(np.float32),
         start_of_roll_gain=float(energy(max(behind(np.linspace(-1, 1, 201)).max(), 0))),
         bound_thrusts_n=powers / table.power_per_newton,
         bounds=np.clip(np.concatenate([bounds, unbounded]), 1e-15, 1e20)
@@ -87,10 +86,10 @@ def _bound_powers(rows: Floats) -> Floats:
 
 
 def _bounds(table: NoiseTable, powers: Floats, peak: bool) -> Floats:
-    """The most energy that can reach a receiver at least so far across from a segment and so far beyond its end.
+    """The most energy that can reach a receiver at least so far across from a segment, and beyond its end.
 
-    For SEL at Vref there are two bounds: the whole tail of an endless path beyond that point, and the segment's
-    length times the energy per metre at its near end, 10^(LAmax / 10) / Vref / (1 + (q / dL)^2)^2.
+    For SEL at Vref there are two bounds: the whole tail of an endless path beyond that point, and the
+    segment's length times the energy per metre at its near end, 10^(LAmax / 10) / Vref / (1 + (q / dL)^2)^2.
     """
     edges = ((FIRST_BIN + np.arange(BINS, dtype=np.int32)) << BIN_SHIFT).view(np.float32).astype(float)
     edges[0] = 0
@@ -113,7 +112,7 @@ def _bounds(table: NoiseTable, powers: Floats, peak: bool) -> Floats:
 
 
 def _largest_in_bins(table: NoiseTable, values_db: Floats, powers: Floats, edges: Floats) -> Floats:
-    """By `[power, bin]`, back to the power before. A bilinear patch is largest at a corner, so only those are read."""
+    """By `[power, bin]`, back to the power before. A bilinear patch is largest at one of its corners."""
     corners = np.union1d(edges, [equations.NEAREST_M, *equations.npd_distances_m()])
     values = equations.npd_db(table.power, values_db, powers[:, None], corners)
     values[:, :-1] = np.maximum(values[:, :-1], values[:, 1:])

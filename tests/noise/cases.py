@@ -6,6 +6,7 @@ import numpy as np
 
 from quietclimb.altitude.noise.model import NoiseModel
 from quietclimb.altitude.noise.receivers import Receivers
+from quietclimb.altitude.noise.segments import ROLLING, segment
 from quietclimb.data.npd import NoiseTable
 from quietclimb.data.trajectory import (
     BANK,
@@ -54,7 +55,7 @@ def reference_receivers(shared, names):
 
 
 def reference_flight(shared, case, step_m=None):
-    """A case such as JETFDC: its fixed-point profile laid along its route, with a node every `step_m` if given."""
+    """A case such as JETFDC: its fixed-point profile along its route, with a node every `step_m` if given."""
     points = read_rows(shared / "doc29/anp/Default_fixed_point_profiles.csv")
     profile = np.array([row[5:] for row in points if row[:2] == [case[:4], "D"]], float) * [FT, FT, KT, LBF]
     route = np.array(
@@ -124,9 +125,20 @@ def random_flights(seeds, model, **options):
 
 
 def receivers_round(flight, count, seed=0, hills_m=0.0):
-    """Scattered about the track, from a few metres to tens of kilometres away, and densest near the runway."""
+    """Scattered about the track, from metres to tens of kilometres away, and densest near the runway."""
     random = np.random.default_rng(seed)
     near = flight.nodes[random.integers(len(flight.nodes), size=count)]
     east, north = random.normal(size=(2, count)) * 10 ** random.uniform(1.5, 4.3, count)
     height = random.uniform(-0.05, 1, count) * hills_m
     return Receivers.at(near[:, X] + east, near[:, Y] + north, height, random.integers(0, 500, count))
+
+
+def unthinned(flight):
+    """A segment between every two airborne nodes. The roll keeps Doc 29's cuts, being part of its model."""
+    thinned = segment(Flights.of([flight]))[0]
+    nodes = flight.nodes[np.flatnonzero(flight[HEIGHT] <= 0)[-1] :]
+    ends = nodes[:, [X, Y, HEIGHT, GROUND_SPEED, THRUST]]
+    ends[:, 2] = np.maximum(ends[:, 2], 1)
+    bank = (nodes[1:, BANK] + nodes[:-1, BANK]) / 2
+    airborne = np.column_stack([ends[:-1], ends[1:], bank, np.zeros_like(bank)])
+    return np.vstack([thinned[thinned[:, ROLLING] == 1], airborne])
