@@ -29,6 +29,7 @@ _WIDENINGS = (1.0, 1.1, 1.25, 1.5, 2.0)
 _LEG_COST_M = 50.0  # one leg fewer is worth this much more track
 _MISS_COST_M = 2000.0  # so a fix is passed beside only to save a loop
 _ON_COURSE_RAD = math.radians(0.2)
+_SHORT_STRAIGHT_M = 2000.0
 _STEP_M = 50.0
 
 
@@ -125,7 +126,8 @@ def _word(start: Pose, end: Pose, word: str, radius_m: float) -> tuple[Leg, ...]
 def _one_arc(start: Pose, fix: Fix, radius_m: float) -> tuple[Leg, ...] | None:
     """For a fix so close to the tightest turn that no straight leg fits after it."""
     arc = arc_to(start, fix.x_m, fix.y_m)
-    return (arc,) if 0 < abs(arc.curvature) * radius_m <= 1 else None
+    natural = turn_towards(start, fix.x_m, fix.y_m, radius_m, left=arc.curvature > 0)
+    return (arc,) if natural and arc.curvature and natural[1].length_m < _SHORT_STRAIGHT_M else None
 
 
 def _one_corner(start: Pose, end: Pose, widest: bool, radius_m: float) -> tuple[Leg, ...] | None:

@@ -1,6 +1,7 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 import shapely
 from hypothesis import assume, given
@@ -72,6 +73,7 @@ def test_hong_kong():
     field = field_of(frame, zones=(Zone("VHR12", disney, ceiling_m=4000 * FT),))
     rover = Fix("ROVER", *frame.point(22.343217, 114.027533))
     track = dubins_leg(field, to(rover, runway), CLIMB)
+    assert [np.sign(leg.curvature) for leg in track.legs] == [0, -1, 0]
     assert miss_m(track, rover.x_m, rover.y_m) < 2
     assert track.length_m == pytest.approx(math.hypot(rover.x_m, rover.y_m), rel=0.005)
 
