@@ -33,7 +33,10 @@ class Barriers(NamedTuple):
     ground_west_m: float
     ground_south_m: float
     ground_cell_m: float
-    ground_until_m: Floats  # [row, column]
+    ground_until_m: Floats  # [row, column]: until when the cell's own top blocks
+    ground_reach_m: Floats  # from the cell's edge
+    widest_reach_m: float
+    reached_until_m: Floats  # the latest of all the cells that reach any part of this one
 
 
 @kernel
@@ -81,21 +84,40 @@ def _area_around(
 
 
 @kernel
+def _squared_gap_to_square(u0: float, v0: float, u1: float, v1: float) -> float:
+    """From a segment to the square of side 1 about the origin."""
+    du, dv = u1 - u0, v1 - v0
+    boxes_overlap = max(abs(u0 + u1) - abs(du), abs(v0 + v1) - abs(dv)) <= 1
+    if boxes_overlap and abs(du * v0 - dv * u0) <= (abs(du) + abs(dv)) / 2:
+        return 0.0
+    gap = max(abs(u0) - 0.5, 0.0) ** 2 + max(abs(v0) - 0.5, 0.0) ** 2
+    gap = min(gap, max(abs(u1) - 0.5, 0.0) ** 2 + max(abs(v1) - 0.5, 0.0) ** 2)
+    for corner in range(4):
+        gap = min(gap, _squared_gap(corner // 2 - 0.5, corner % 2 - 0.5, u0, v0, u1, v1))
+    return gap
+
+
+@kernel
 def _meets_ground(
     barriers: Barriers, x0: float, y0: float, x1: float, y1: float, least_m: float, pad_m: float
 ) -> bool:
-    until, cell = barriers.ground_until_m, barriers.ground_cell_m
+    cell = barriers.ground_cell_m
     u0, v0 = (x0 - barriers.ground_west_m) / cell, (y0 - barriers.ground_south_m) / cell
-    du, dv, pad = (x1 - x0) / cell, (y1 - y0) / cell, pad_m / cell + 1e-9
-    west, east = int(u0 + min(du, 0.0) - pad), int(u0 + max(du, 0.0) + pad)
-    south, north = int(v0 + min(dv, 0.0) - pad), int(v0 + max(dv, 0.0) + pad)
-    for row in range(max(south, 0), min(north + 1, until.shape[0])):
-        for column in range(max(west, 0), min(east + 1, until.shape[1])):
-            if least_m < until[row, column]:
-                # The boxes overlap, so only the segment's normal can still separate it from the square.
-                across = du * (row + 0.5 - v0) - dv * (column + 0.5 - u0)
-                if abs(across) <= (0.5 + pad) * (abs(du) + abs(dv)):
-                    return True
+    u1, v1 = (x1 - barriers.ground_west_m) / cell, (y1 - barriers.ground_south_m) / cell
+    # First whether anything reaches the cells under the segment at all; only then each cell that might.
+    for exact in range(2):
+        until = barriers.ground_until_m if exact else barriers.reached_until_m
+        about, reached = (pad_m + exact * barriers.widest_reach_m) / cell + 1e-9, False
+        west, east = max(int(min(u0, u1) - about), 0), min(int(max(u0, u1) + about) + 1, until.shape[1])
+        for row in range(max(int(min(v0, v1) - about), 0), min(int(max(v0, v1) + about) + 1, len(until))):
+            for column in range(west, east):
+                if least_m < until[row, column]:
+                    reached, u, v = True, column + 0.5, row + 0.5
+                    reach = (barriers.ground_reach_m[row, column] + pad_m) / cell
+                    if exact and _squared_gap_to_square(u0 - u, v0 - v, u1 - u, v1 - v) <= reach * reach:
+                        return True
+        if not reached:
+            break
     return False
 
 

@@ -8,13 +8,13 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-import shapely
 
 from ..data.arrays import Floats
 from ..data.features import Fix
 from ..data.track import Track
 from .manoeuvres import (
     AHEAD,
+    HEADING,
     KIND,
     LAST_RADIUS,
     NEED,
@@ -30,10 +30,11 @@ from .manoeuvres import (
     manoeuvre,
 )
 from .obstacles import distances_along
-from .polish import is_sound, polish, score
+from .polish import has_loop, is_sound, polish, score
 from .task import Task
 
 _DRAWS = 1200
+_SHORTLIST = 16
 _POLISHED = 2  # of each number of turning points
 _WIDE = 1.25  # sketches turn this much wider than they must, which leaves the planner room
 
@@ -61,12 +62,11 @@ def _search(task: Task, pilot: Pilot, length_m: float) -> list[Sketch]:
     for turns in (1, 2, 3):
         chains = _draw(task, length_m, turns, random)
         scores = score(pilot.fly(pilot.start, chains, ends=True))
-        for row in np.argsort(scores, kind="stable")[:_POLISHED]:
-            if scores[row] < math.inf:
-                chain, end = polish(pilot, chains[row], 3000.0, 40)
-                track, sound = pilot.track(chain), bool(is_sound(end[np.newaxis])[0])
-                loops = not shapely.LineString(track.points(500.0)).is_simple
-                ranked.append(((not sound, loops, float(score(end[np.newaxis])[0])), chain, track))
+        best = [row for row in np.argsort(scores, kind="stable")[:_SHORTLIST] if scores[row] < math.inf]
+        for row in sorted(best, key=lambda row: has_loop(pilot.track(chains[row])))[:_POLISHED]:
+            chain, end = polish(pilot, chains[row], 3000.0, 40)
+            track, sound = pilot.track(chain), bool(is_sound(end[np.newaxis])[0])
+            ranked.append(((not sound, has_loop(track), float(score(end[np.newaxis])[0])), chain, track))
     ranked.sort(key=lambda entry: entry[0])
     return [
         Sketch(chain, track, not rank[0], _waypoints(task, pilot, chain)) for rank, chain, track in ranked[:3]
@@ -86,9 +86,12 @@ def _draw(task: Task, length_m: float, turns: int, random: np.random.Generator) 
     early = 1.01 * task.radius_m(task.initial.length_m, task.initial.length_m + 3 * radius)
     chains[:, 1, RADIUS] = np.where(random.random(_DRAWS) < 0.5, early, radius)
     chains[:, -1, NEED] = length_m
-    onto = chains[0, :, KIND] == ONTO
+    for index, step in enumerate(np.flatnonzero(chains[0, :, PINNED])):
+        if (heading := task.through_heading_rad(index)) is not None:
+            chains[::2, step, KIND], chains[:, step, HEADING] = ONTO, heading
+    onto = chains[:, :, KIND] == ONTO
     for column in (RADIUS, LAST_RADIUS):
-        chains[:, onto, column] = radius * random.choice([-1.0, 1.0], (_DRAWS, onto.sum()))
+        chains[onto, column] = radius * random.choice([-1.0, 1.0], onto.sum())
     ends = task.corners[stretch : stretch + 2]
     wanted = math.dist(*ends) + max(short.max(), 0.0)
     # A turn ends further on than the point where it begins, so the points' own polyline is the shorter.

@@ -6,6 +6,7 @@ the stations. Both price a metre by how far it strays from the path and by the p
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -21,6 +22,7 @@ from .manoeuvres import (
     COURSE,
     FAULT,
     FLOWN,
+    HEADING,
     KIND,
     LAST_RADIUS,
     LEGS,
@@ -36,7 +38,7 @@ from .manoeuvres import (
     manoeuvre,
 )
 from .obstacles import distances_along
-from .polish import is_sound, polish, score
+from .polish import has_loop, is_sound, polish, score
 from .task import Task
 
 _STATIONS = 26
@@ -45,6 +47,9 @@ _STRAY_PRICE = 1.0
 _TUBE_CELLS = 50_000
 _OUTLINE_M = 2000.0  # wiggles smaller than this may be cut
 _KEPT_LENGTH = 0.9  # of the path's outline: a shorter track has skipped part of it
+_SKIP_PRICE = 1.6  # more than a metre on the path costs, and less than a metre far from it
+_POOR_FIT = 1.7  # a draft that costs this many times the path's length is worth a wider search
+_LOOP_PRICE_M = 25_000.0
 _HEADING_BIN_RAD = np.radians(12.0)
 
 
@@ -84,23 +89,40 @@ class Fit:
         pilot = Pilot.of(task, *tube)
         return cls(task, stretches, pilot)
 
-    def drafts(self, stretches: Sequence[Floats] | None = None) -> list[Floats]:
-        """The best chain for each of a few counts of legs. They keep every rule but the least lengths."""
+    @cached_property
+    def _outline_m(self) -> float:
+        return self.task.initial.length_m + sum(float(_outline(path)[0][-1]) for path in self.stretches)
+
+    def end(self, chain: Floats) -> Floats:
+        """The last state, as one row."""
+        return self.pilot.fly(self.pilot.start, chain[np.newaxis], ends=True)
+
+    def _price_m(self, chain: Floats) -> float:
+        end = self.end(chain)
+        loop = _LOOP_PRICE_M * has_loop(self.pilot.track(chain))
+        return float(end[0, COST] + _skipped_m(end, self._outline_m)[0] + loop)
+
+    def drafts(self, stations_on: Sequence[Floats] | None = None) -> list[Floats]:
+        """The best few chains, which keep every rule but the least lengths. Stations may lie on another path."""
+        chains: list[Floats] = []
         for effort in _EFFORTS:
-            if chains := self._beam(stretches or self.stretches, effort):
-                return chains
-        return []
+            chains = sorted([*chains, *self._beam(stations_on or self.stretches, effort)], key=self._price_m)
+            if chains and self._price_m(chains[0]) < _POOR_FIT * self._outline_m:
+                break
+        return chains[:3]
 
     def best(self, chains: Sequence[Floats]) -> Track | None:
         """The best sound track that polishing makes of these chains."""
+
+        def rank(chain: Floats) -> tuple[bool, float]:
+            end = self.end(chain)
+            return not is_sound(end)[0], self._price_m(chain) + score(end)[0] - end[0, COST]
+
         if not chains:
             return None
-        polished, states = zip(*(polish(self.pilot, chain, 700.0, 50) for chain in chains), strict=True)
-        ends = np.array(states)
-        outline = self.task.initial.length_m + sum(_outline(path)[0][-1] for path in self.stretches)
-        first = np.lexsort((score(ends) + _skipped_m(ends, outline), ~is_sound(ends)))[0]
-        chain, end = polish(self.pilot, polished[first], 200.0, 40)
-        return self.pilot.track(chain) if is_sound(end[np.newaxis])[0] else None
+        chain = min((polish(self.pilot, chain, 700.0, 50)[0] for chain in chains), key=rank)
+        chain = min(chain, polish(self.pilot, chain, 200.0, 40)[0], key=rank)
+        return self.pilot.track(chain) if is_sound(self.end(chain))[0] else None
 
     def _beam(self, stretches: Sequence[Floats], effort: _Effort) -> list[Floats]:
         labels, outline = [_Label(self.pilot.start, ())], self.task.initial.length_m
@@ -111,15 +133,20 @@ class Fit:
             for x_m, y_m, heading, along in _stations(path, count):
                 across = self.task.radius_m(outline + along, outline + along) * np.array(effort.sideways)
                 points = np.column_stack([x_m - across * np.sin(heading), y_m + across * np.cos(heading)])
-                steps = [manoeuvre(kind, *at, size) for at in points for kind, size in _ways(effort)]
+                steps = [manoeuvre(kind, x, y, size) for x, y in points for kind, size in _ways(effort)]
                 labels += self._reach(labels, np.array(steps), outline + along, effort, ends=False)
             outline += _outline(path)[0][-1]
-            steps = list(self._arrivals(index, effort))
-            labels = self._reach(labels, np.array(steps), outline, effort, ends=index == len(stretches) - 1)
+            before, labels, ends = labels, [], index == len(stretches) - 1
+            for onto in dict.fromkeys(
+                (self.task.fixes[index].heading_rad, self.task.through_heading_rad(index))
+            ):
+                labels += self._reach(
+                    before, np.array([*self._arrivals(index, onto, effort)]), outline, effort, ends
+                )
             if not labels:
                 return []
         by_legs = {label.state[LEGS]: np.array(label.chain) for label in reversed(labels)}
-        return [by_legs[legs] for legs in dict.fromkeys(label.state[LEGS] for label in labels)][:3]
+        return [by_legs[legs] for legs in dict.fromkeys(label.state[LEGS] for label in labels)][:4]
 
     def _straight_on(self, labels: list[_Label]) -> list[_Label]:
         """A turn need not begin on the fix just passed, and a point inside the turn's circle needs room."""
@@ -136,8 +163,8 @@ class Fit:
             ]
         return onward
 
-    def _arrivals(self, index: int, effort: _Effort) -> Iterator[Floats]:
-        if self.task.fixes[index].heading_rad is None:
+    def _arrivals(self, index: int, heading_rad: float | None, effort: _Effort) -> Iterator[Floats]:
+        if heading_rad is None:
             for kind, size in _ways(effort):
                 step = arrival(self.task, index, size)
                 step[KIND] = kind
@@ -145,7 +172,7 @@ class Fit:
             return
         for first, last, run in product((1.0, -1.0), (1.0, -1.0, 1.8, -1.8), (0.0, 1500.0, 4000.0, 9000.0)):
             step = arrival(self.task, index, first)
-            step[LAST_RADIUS], step[RUN] = last, run
+            step[[KIND, HEADING, LAST_RADIUS, RUN]] = ONTO, heading_rad, last, run
             yield step
 
     def _reach(
@@ -180,7 +207,7 @@ def _ways(effort: _Effort) -> list[tuple[float, float]]:
 
 
 def _skipped_m(states: Floats, outline_m: float) -> Floats:
-    return np.asarray(3.0 * np.maximum(_KEPT_LENGTH * outline_m - states[:, FLOWN], 0.0))
+    return np.asarray(_SKIP_PRICE * np.maximum(_KEPT_LENGTH * outline_m - states[:, FLOWN], 0.0))
 
 
 def _outline(path: Floats, tolerance_m: float = _OUTLINE_M) -> tuple[Floats, Floats]:

@@ -14,6 +14,8 @@ from .collision import CLEAR, Barriers, kernel, segment_blocker
 from .obstacles import distances_along
 from .protocol import PlanRequest
 
+_PASSES = 3
+_LONG_SPACINGS = 20
 _FOREVER_M = 1e12  # only what blocks at any height blocks a flight that has come this far
 
 
@@ -96,11 +98,19 @@ class Lattice:
         path = np.vstack([self.points[list(nodes)], self.request.goal])
         path[0] = self.request.start_xy
         path = path[np.append(np.hypot(*np.diff(path, axis=0).T) > 1e-6, True)]
-        first = 0
-        while first < len(path) - 2:
-            path = self._cut_from(path, first, max_kink_rad)
-            first += 1
-        return path
+        for _ in range(_PASSES):
+            first = 0
+            while first < len(path) - 2:
+                path = self._cut_from(path, first, max_kink_rad)
+                first += 1
+            straightened, along = path, distances_along(path)
+            long = np.diff(along) > _LONG_SPACINGS * self.grid.cell_m
+            if not long.any():
+                break
+            # A long segment may bend best part of the way along, so give it vertices to bend at.
+            extra = along[:-1][long, None] + np.diff(along)[long, None] * np.array([0.1, 0.25, 0.5])
+            path = np.column_stack([np.interp(np.union1d(along, extra), along, at) for at in path.T])
+        return straightened
 
     def _cut_from(self, path: Floats, first: int, max_kink_rad: float) -> Floats:
         """Take the longest short cut from a vertex that is clear, costs no more and bends the path little."""
@@ -129,7 +139,8 @@ class Lattice:
         for layer in range(layers[0], layers[-1] + 1):
             here = layers == layer
             price[here] = self.grid.sample(self.cost[layer].reshape(self.grid.shape), x_m[here], y_m[here])
-        return np.diff(np.interp(along, edges, np.append(0.0, np.cumsum(price * np.diff(edges)))))
+        spent: Floats = np.interp(along, edges, np.append(0.0, np.cumsum(price * np.diff(edges))))
+        return spent[1:] - spent[:-1]
 
 
 def _moves(grid: Grid, offsets: Ints) -> Moves:

@@ -14,20 +14,23 @@ from .steering import steer, steering_lattice
 _LAYER_EDGES_M = 1000.0 * np.array([0, 6, 9, 13, 18, 25, 34, 46, 62, 85, 120], float)
 _PRICED_AT_M = np.append((_LAYER_EDGES_M[:-1] + _LAYER_EDGES_M[1:]) / 2, 140_000.0)
 _REFERENCE_LAYER = 4
+_EMPHASIS = 2.0  # awakenings are spread more evenly than the potential, and fade as the aircraft climbs
 _ROUNDABOUT = 1.5  # the heuristic takes the way to a node to be this many times the straight line
 
 
 def noise_astar(request: PlanRequest) -> Floats:
     """A metre costs 1 + k a(x, y, s), with a the awakenings per metre after flying s.
 
-    k is such that, summed over the map, a at 21.5 km weighs as much as the potential does in `pastar`.
+    k is such that, summed over the map, a at 21.5 km weighs twice what the potential does in `pastar`.
     """
     if request.noise_cost is None:
         raise InputError("The planner 'noise-astar' needs an aircraft's noise: pass `noise_cost`.")
     lattice, grid = steering_lattice(request), request.grid
     totals = (float(request.noise_cost(float(at)).sum()) for at in _PRICED_AT_M[_REFERENCE_LAYER::-1])
     # A quiet aircraft may wake nobody from the reference height. A lower one then sets the scale.
-    scale = float((request.cost - 1).sum()) / next((total for total in totals if total > 0), math.inf)
+    scale = (
+        _EMPHASIS * float((request.cost - 1).sum()) / next((total for total in totals if total > 0), math.inf)
+    )
     first = int(np.searchsorted(_LAYER_EDGES_M, request.flown_m, side="right")) - 1
     farthest = request.flown_m + 3 * math.dist(request.start_xy, request.goal) + 20_000.0
     used = slice(first, int(np.searchsorted(_LAYER_EDGES_M, farthest)))

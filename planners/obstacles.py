@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import shapely
@@ -16,10 +17,10 @@ from .collision import BUCKET_M, CLEAR, MAX_PAD_M, PIECE_M, Barriers, find_block
 from .field import Field
 from .ground import Ground
 
-_HEIGHT_TRUSTED = 0.97  # of the nominal height: turns cost some climb
 _STEEPEST_OVER_NOMINAL = 1.75  # full thrust at the lowest speed, against the standard procedures
 _MARGIN_KEPT = 0.6  # of the room that there is, where a point of the route lies inside a zone's margin
 _LONGEST_EDGE_M = 5000.0
+_ON_EDGE_M = 10.0
 _SAMPLE_M = 100.0
 
 
@@ -55,12 +56,11 @@ class Obstacles:
         ]
         listed = [*zones, *peaks]
         if departure.corridor is not None:
-            outside = shapely.box(*field.grid.bounds).buffer(BUCKET_M).difference(departure.corridor)
+            outside = _outside_corridor(field.grid, departure, initial)
             listed.append(_Obstacle("the edge of the corridor", outside, 0.0, 0.0, math.inf))
         listed = [one for one in listed if one.until_m > max(one.from_m, initial.length_m)]
         listed.sort(key=lambda one: one.from_m <= 0)
-        ground_until = heights.clears_ground_m(ground.highest_m) if field.terrain else np.zeros((0, 0))
-        barriers = _barriers(field.grid, listed, ground.grid, ground_until)
+        barriers = _barriers(field, listed, heights)
         bare = barriers.capsules.copy()
         bare[np.isin(bare[:, 7] - 2, [n for n, one in enumerate(listed) if one in zones]), 4] = 0.0
         names = ("the edge of the map", "high ground", *(one.name for one in listed))
@@ -114,7 +114,7 @@ class _Heights:
             cap[distance <= ceiling.until_m] = min(ceiling.altitude_m, departure.exit.max_altitude_m)
         height = climb.height_at(distance)
         steepest = _STEEPEST_OVER_NOMINAL * np.max(height[1:] / distance[1:])
-        lowest = np.minimum(elevation + _HEIGHT_TRUSTED * height, cap)
+        lowest = np.minimum(elevation + height, cap)
         return cls(distance, lowest, np.minimum(elevation + steepest * distance, cap), ground)
 
     def _stays_above_m(self, altitude_m: Floats, level_m: ArrayLike) -> Floats:
@@ -134,29 +134,39 @@ class _Heights:
         return max(float(reaches) - _SAMPLE_M, 0.0), float(self._stays_above_m(self.lowest_m, zone.ceiling_m))
 
 
+def _ends(departure: Departure, initial: Track) -> Any:
+    """The end of the initial leg and the fixes after it, as an array of points."""
+    fixes = [(fix.x_m, fix.y_m) for fix in (*departure.via, departure.exit)]
+    return shapely.points([(initial.end.x_m, initial.end.y_m), *fixes])
+
+
 def _zones(
     field: Field, departure: Departure, heights: _Heights, initial: Track
 ) -> tuple[list[_Obstacle], list[str]]:
     """The zones, with margins that leave the end of the initial leg and the fixes after it in the clear."""
-    end, flown = initial.end, initial.length_m
-    start = shapely.Point(end.x_m, end.y_m)
-    fixes = [shapely.Point(fix.x_m, fix.y_m) for fix in (*departure.via, departure.exit)]
+    ends, flown = _ends(departure, initial), initial.length_m
     obstacles, notes = [], []
     for zone in field.zones:
         (from_m, until_m), margin = heights.span_m(zone), departure.rules.zone_margin_m
         if zone.shape.is_empty or until_m <= max(from_m, flown):
             continue
-        room = [
-            gap for gap in shapely.distance(zone.shape, [start, *fixes]) if 0 < gap < margin / _MARGIN_KEPT
-        ]
+        room = [gap for gap in shapely.distance(zone.shape, ends) if 0 < gap < margin / _MARGIN_KEPT]
         if room:
             margin = _MARGIN_KEPT * min(room)
             notes.append(f"The route must pass close to {zone.name}, so its margin there is {margin:.0f} m.")
-        if zone.name in departure.waived_zones and from_m <= flown and zone.shape.intersects(start):
+        if zone.name in departure.waived_zones and from_m <= flown and zone.shape.intersects(ends[0]):
             from_m = flown + _way_out_m(zone.shape.buffer(margin), initial) + PIECE_M
             notes.append(f"The initial leg ends inside {zone.name}, which the route leaves straight ahead.")
         obstacles.append(_Obstacle(f"the zone {zone.name}", zone.shape, margin, from_m, until_m))
     return obstacles, notes
+
+
+def _outside_corridor(grid: Grid, departure: Departure, initial: Track) -> shapely.Geometry:
+    """A corridor is often drawn to end on a fix, which must still be reached."""
+    ends = _ends(departure, initial)
+    about_ends = shapely.buffer(ends[shapely.dwithin(ends, departure.corridor, 1.0)], _ON_EDGE_M)
+    inside = shapely.union_all([departure.corridor, *about_ends])
+    return shapely.box(*grid.bounds).buffer(BUCKET_M, join_style="mitre").difference(inside)
 
 
 def _way_out_m(shape: shapely.Geometry, initial: Track) -> float:
@@ -176,7 +186,7 @@ def _outline(part: shapely.Geometry) -> Floats:
     return np.vstack([np.hstack([at[:-1], at[1:]]) for at in map(shapely.get_coordinates, lines)])
 
 
-def _barriers(grid: Grid, listed: list[_Obstacle], ground_grid: Grid, ground_until_m: Floats) -> Barriers:
+def _barriers(field: Field, listed: list[_Obstacle], heights: _Heights) -> Barriers:
     capsules, areas, count = [np.empty((0, 8))], [], 0
     for number, one in enumerate(listed, start=2):
         for part in shapely.get_parts(shapely.get_parts(one.shape)):
@@ -189,7 +199,8 @@ def _barriers(grid: Grid, listed: list[_Obstacle], ground_grid: Grid, ground_unt
                 areas.append([count, count + len(edges), *part.bounds])
             count += len(edges)
     table = np.vstack(capsules)
-    west, south, east, north = map(float, grid.bounds)
+    west, south, east, north = map(float, field.grid.bounds)
+    ground, no_ground = heights.ground, np.zeros((0, 0))
     buckets = Grid(
         west, south, BUCKET_M, int((east - west) / BUCKET_M) + 1, int((north - south) / BUCKET_M) + 1
     )
@@ -199,8 +210,11 @@ def _barriers(grid: Grid, listed: list[_Obstacle], ground_grid: Grid, ground_unt
         np.array(areas, float).reshape(-1, 6),
         buckets.columns,
         *_bucketed(buckets, table),
-        *(float(ground_grid.west_m), float(ground_grid.south_m), float(ground_grid.cell_m)),
-        ground_until_m,
+        *(float(ground.grid.west_m), float(ground.grid.south_m), float(ground.grid.cell_m)),
+        heights.clears_ground_m(ground.top_m) if field.terrain else no_ground,
+        np.ascontiguousarray(ground.reach_m),
+        float(ground.reach_m.max()),
+        heights.clears_ground_m(ground.highest_m) if field.terrain else no_ground,
     )
 
 

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,11 +11,13 @@ import numpy as np
 from ..data.arrays import Floats
 from ..data.errors import InputError, NoRouteError
 from ..data.features import Fix
-from ..data.track import Pose
+from ..data.track import Pose, Track
+from .dubins import turn_towards
 from .obstacles import distances_along
 from .protocol import Planner, PlanRequest
 from .task import Task
 
+_ON_THE_SPOT_RAD = math.radians(85.0)
 _MAX_POINTS = 1_000_000
 _LONGEST_IN_MAP_PERIMETERS = 10
 
@@ -57,22 +60,67 @@ class Asking:
     def first_request(self) -> PlanRequest:
         return self.request(self.task.initial.end, self.task.fixes[0], self.task.initial.length_m)
 
+    def price_m(self, points: Floats) -> float:
+        """Of a polyline."""
+        along = distances_along(points)
+        samples = np.linspace(0.0, along[-1], 2 + int(along[-1] / 250.0))
+        x_m, y_m = (np.interp(samples, along, values) for values in points.T)
+        return float(along[-1] * self.task.field.grid.sample(self.cost, x_m, y_m).mean())
+
     def stretches(self, waypoints: Sequence[Sequence[Fix]] = ()) -> list[Floats]:
-        """A polyline to each fix in turn, by way of the waypoints given for it."""
+        """A polyline to each fix in turn, by way of the waypoints given for it.
+
+        The cheapest way to one fix may face away from the next, so the fixes are also tried with headings.
+        """
+        task = self.task
+        headed = tuple(
+            replace(fix, heading_rad=task.through_heading_rad(n)) for n, fix in enumerate(task.fixes)
+        )
+        found, failures = [], []
+        for fixes in dict.fromkeys((task.fixes, headed)):
+            try:
+                found.append(self._through(fixes, waypoints or [()] * len(fixes)))
+            except NoRouteError as failure:
+                failures.append(failure)
+        if not found:
+            raise failures[0]
+        return min(found, key=lambda stretches: self.price_m(np.vstack(stretches)))
+
+    def _through(self, fixes: Sequence[Fix], waypoints: Sequence[Sequence[Fix]]) -> list[Floats]:
         pose, flown, stretches = self.task.initial.end, self.task.initial.length_m, []
-        for index, fix in enumerate(self.task.fixes):
+        for fix, before in zip(fixes, waypoints, strict=True):
             points = [np.array([[pose.x_m, pose.y_m]])]
-            for goal in (*(waypoints[index] if waypoints else ()), fix):
+            for goal in (*before, fix):
                 if math.dist((pose.x_m, pose.y_m), (goal.x_m, goal.y_m)) < 1.0:
                     points.append(np.array([[goal.x_m, goal.y_m]]))
                     continue
-                path = ask(self.planner, self.name, self.request(pose, goal, flown))
+                path = _ask(self.planner, self.name, self.request(pose, goal, flown))
+                if not points[1:]:
+                    path = self._after_turning_round(pose, goal, flown, path)
                 east, north = path[-1] - path[-2]
                 heading = math.atan2(north, east) if goal.heading_rad is None else goal.heading_rad
                 pose, flown = Pose(goal.x_m, goal.y_m, heading), flown + float(distances_along(path)[-1])
                 points.append(path[1:])
             stretches.append(np.vstack(points))
         return stretches
+
+    def _after_turning_round(self, start: Pose, goal: Fix, flown_m: float, path: Floats) -> Floats:
+        """A planner that knows no headings turns round on the spot. Fly that turn, and ask again from its end."""
+        radius = self.task.radius_m(flown_m, flown_m + 3 * float(self.task.climb.radius_at(flown_m)))
+        along = distances_along(path)
+        near, far = np.transpose([np.interp([radius, 6 * radius], along, values) for values in path.T])
+        bearing = math.atan2(near[1] - start.y_m, near[0] - start.x_m)
+        if abs(math.remainder(bearing - start.heading_rad, math.tau)) < _ON_THE_SPOT_RAD:
+            return path
+        ways = [legs for left in (True, False) if (legs := turn_towards(start, far[0], far[1], radius, left))]
+        for legs in sorted(ways, key=lambda legs: self.price_m(Track(start, legs).points(500.0))):
+            turn = Track(start, legs[:1])
+            arc = turn.points(500.0)
+            if math.dist(arc[-1], path[-1]) > 1.0 and not self.task.obstacles.on_path(arc, flown_m):
+                with suppress(NoRouteError):
+                    request = self.request(turn.end, goal, flown_m + float(distances_along(arc)[-1]))
+                    return np.vstack([arc[:-1], _ask(self.planner, self.name, request)])
+        return path
 
 
 def _read_only(values: Floats) -> Floats:
@@ -81,7 +129,7 @@ def _read_only(values: Floats) -> Floats:
     return view
 
 
-def ask(planner: Planner, name: str, request: PlanRequest) -> Floats:
+def _ask(planner: Planner, name: str, request: PlanRequest) -> Floats:
     """The planner's path, from the very start to the very goal and clear of every obstacle."""
     try:
         return _checked(_call(planner, name, request), name, request)
@@ -109,7 +157,7 @@ def _checked(answer: object, name: str, request: PlanRequest) -> Floats:
         )
 
     try:
-        path = np.asarray(answer)
+        path: Floats = np.asarray(answer)
     except (TypeError, ValueError):
         raise refuse("returned rows that are not pairs of numbers") from None
     if path.dtype.kind not in "fiu":

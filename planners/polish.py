@@ -1,8 +1,10 @@
 """Differential evolution on the numbers in a chain of manoeuvres."""
 
 import numpy as np
+import shapely
 
-from ..data.arrays import Floats
+from ..data.arrays import Bools, Floats
+from ..data.track import Track
 from .manoeuvres import (
     AHEAD,
     COST,
@@ -34,8 +36,12 @@ def score(states: Floats) -> Floats:
     return np.asarray(states[:, COST] + _FAULT_PRICE * fault + _SHORT_PRICE * short)
 
 
-def is_sound(states: Floats) -> np.typing.NDArray[np.bool_]:
+def is_sound(states: Floats) -> Bools:
     return np.asarray((states[:, FAULT] == 0) & (states[:, SHORT] == 0))
+
+
+def has_loop(track: Track) -> bool:
+    return not shapely.LineString(track.points(500.0)).is_simple
 
 
 def polish(pilot: Pilot, chain: Floats, spread_m: float, generations: int) -> tuple[Floats, Floats]:

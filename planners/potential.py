@@ -7,7 +7,7 @@ from ..data.grid import Grid
 
 _KERNEL = ((0.65, 800.0), (0.35, 2000.0))  # shares and widths: a loud core, and a skirt that is still heard
 _NEIGHBOURHOOD_M = 40_000.0
-_REFERENCE_DENSITY_PER_KM2 = (10.0, 500.0)
+_REFERENCE_DENSITY_PER_KM2 = (20.0, 5000.0)
 
 
 def repulsive_potential(grid: Grid, people: Floats) -> Floats:
@@ -27,8 +27,8 @@ def repulsive_potential(grid: Grid, people: Floats) -> Floats:
 def potential_gain(grid: Grid, people: Floats, potential: Floats) -> float:
     """The extra metres that a metre flown at potential 1 is worth, at a population weight of 1.
 
-    Flight over the reference density costs twice what flight over nobody does. That density is half the mean
-    within 40 km of the runway, held between 10 and 500 people per km2, so a village counts in empty country
+    Flight over the reference density costs twice what flight over nobody does. That density is the mean
+    within 40 km of the runway, held between 20 and 5,000 people per km2, so a village counts in empty country
     and a suburb does not outweigh every detour in a metropolis.
     """
     if not potential.any():
@@ -37,4 +37,4 @@ def potential_gain(grid: Grid, people: Floats, potential: Floats) -> float:
     from_runway = np.hypot(*grid.centres())
     local = per_km2[from_runway <= from_runway.min() + _NEIGHBOURHOOD_M].mean()
     densest = per_km2.sum() / potential.sum()  # smoothing conserves people
-    return float(densest / np.clip(local / 2, *_REFERENCE_DENSITY_PER_KM2))
+    return float(densest / np.clip(local, *_REFERENCE_DENSITY_PER_KM2))

@@ -20,6 +20,7 @@ from .fit import Fit
 from .manoeuvres import FLOWN, SHORT
 from .obstacles import distances_along
 from .paths import Asking
+from .polish import has_loop
 from .protocol import Planner
 from .route import Route
 from .steering import pastar_steering
@@ -29,7 +30,7 @@ OVERFLOWN_M = 1000.0
 _DISTINCT_M = 2000.0  # routes that never part by this much are one route
 _STRETCHED = 0.03  # a track short of its climb by less than this share is eased out, with no detour
 _SHUNNED_M = 2500.0
-_OTHER_SIDE_COSTS = 1.25  # at most this many times the route that it is an alternative to
+_NEARLY_AS_GOOD = 1.25  # a further route costs at most this many times the best one
 
 
 def plan_routes(
@@ -62,7 +63,7 @@ def plan_routes(
             except NoRouteError as failure:
                 failures.append(failure)
                 continue
-            if route and _is_new(route.track.points(500.0), routes):
+            if route and _adds_to(routes, route, asking):
                 routes.append(route)
             else:
                 repeated.append(asking)
@@ -112,6 +113,15 @@ def _is_new(points: Floats, routes: Sequence[Route], of_paths: bool = False) -> 
     return all(line.hausdorff_distance(other) > _DISTINCT_M / (4 if of_paths else 1) for other in others)
 
 
+def _adds_to(known: Sequence[Route], route: Route, asking: Asking) -> bool:
+    """Whether a route is new, and nearly as good as the known ones by its own weight, with no needless loop."""
+    if has_loop(route.track) and not all(has_loop(other.track) for other in known):
+        return False
+    points = route.track.points(500.0)
+    best = min((asking.price_m(other.track.points(500.0)) for other in known), default=math.inf)
+    return _is_new(points, known) and asking.price_m(points) <= _NEARLY_AS_GOOD * best
+
+
 def _route(asking: Asking, known: Sequence[Route]) -> Route | None:
     """None where the planner repeats the path of a known route."""
     task = asking.task
@@ -129,18 +139,30 @@ def _route(asking: Asking, known: Sequence[Route]) -> Route | None:
         return _lengthened(asking, task.climb.min_length_m)
     fit = Fit.of(task, stretches, asking.cost)
     drafts = fit.drafts() or _borrowed_drafts(asking, fit)
-    ends = [fit.pilot.fly(fit.pilot.start, chain[np.newaxis], ends=True)[0] for chain in drafts]
+    ends = [fit.end(chain)[0] for chain in drafts]
     near_enough = [
         chain for chain, end in zip(drafts, ends, strict=True) if end[SHORT] <= _STRETCHED * end[FLOWN]
     ]
     if track := fit.best(near_enough):
-        return _finished(asking, stretches, track)
+        return _without_loop(asking, _finished(asking, stretches, track))
     if drafts or length < task.climb.min_length_m:
         return _lengthened(asking, task.climb.min_length_m)
     raise NoRouteError(
         f"no track of at most {task.departure.rules.max_legs} legs (rules.max_legs) follows its path, and "
         f"{asking.first_request.no_route()}"
     )
+
+
+def _without_loop(asking: Asking, route: Route) -> Route:
+    """A track that crosses itself gives way to a detour that does not, unless that costs much more."""
+    if not has_loop(route.track):
+        return route
+    try:
+        other = _lengthened(replace(asking, notes=[]), asking.task.climb.min_length_m)
+    except NoRouteError:
+        return route
+    cheap = asking.price_m(other.track.points()) <= _NEARLY_AS_GOOD * asking.price_m(route.track.points())
+    return other if cheap and not has_loop(other.track) else route
 
 
 def _borrowed_drafts(asking: Asking, fit: Fit) -> list[Floats]:
@@ -183,7 +205,7 @@ def _lengthened(asking: Asking, length_m: float) -> Route:
             track = sketch.track if sketch.sound else None
         if track:
             asking.notes.append(
-                f"The direct way is too short for the climb, so the route makes a detour, to "
+                f"The direct way leaves no room for the climb or the turns, so the route is lengthened to "
                 f"{track.length_m / 1000:.1f} km."
             )
             along = np.linspace(task.initial.length_m, track.length_m, 200)
@@ -207,6 +229,11 @@ def _finished(asking: Asking, stretches: Sequence[Floats], track: Track) -> Rout
     return Route(asking.name, asking.weight, path, track, people, notes)
 
 
+def _people_between(field: Field, one: Track, other: Track) -> float:
+    between = shapely.Polygon(np.vstack([one.points(1000.0), other.points(1000.0)[::-1]]))
+    return float(field.people[shapely.contains_xy(between, *field.grid.centres())].sum())
+
+
 def _other_side(asking: Asking, routes: Sequence[Route]) -> Route | None:
     """Where a weight only repeats a route, the best way that keeps apart from those found, if it is nearly as good.
 
@@ -214,7 +241,7 @@ def _other_side(asking: Asking, routes: Sequence[Route]) -> Route | None:
     """
     from scipy.spatial import KDTree
 
-    task, grid, cost = asking.task, asking.task.field.grid, asking.cost
+    task, grid = asking.task, asking.task.field.grid
     if asking.weight == 0:
         return None
     taken = KDTree(np.vstack([route.track.points(1000.0) for route in routes]))
@@ -226,13 +253,13 @@ def _other_side(asking: Asking, routes: Sequence[Route]) -> Route | None:
     except NoRouteError:
         return None
 
-    def price(track: Track) -> float:
-        return track.length_m * float(grid.sample(cost, *track.points(250.0).T).mean())
-
-    if not other or not _is_new(other.track.points(500.0), routes):
+    if not other or not _adds_to(routes, other, asking):
         return None
-    if price(other.track) > _OTHER_SIDE_COSTS * min(price(route.track) for route in routes):
-        return None
+    if (
+        min(_people_between(task.field, other.track, route.track) for route in routes)
+        <= other.people_overflown
+    ):
+        return None  # only wider or narrower, and not the other side of anything
     return replace(
         other, notes=(*other.notes, "An alternative that was asked to keep apart from the others.")
     )

@@ -47,7 +47,16 @@ class Task:
     @cached_property
     def corners(self) -> Floats:
         """The end of the initial leg and the fixes, as (x, y) rows."""
-        return np.array([(at.x_m, at.y_m) for at in (self.initial.end, *self.fixes)], float)
+        end = self.initial.end
+        return np.array([(end.x_m, end.y_m), *((fix.x_m, fix.y_m) for fix in self.fixes)], np.float64)
+
+    def through_heading_rad(self, index: int) -> float | None:
+        """A fix's own heading, or for one on the way, a heading that suits the nearer of its neighbours most."""
+        if self.fixes[index].heading_rad is not None or index == len(self.fixes) - 1:
+            return self.fixes[index].heading_rad
+        legs = np.diff(self.corners[index : index + 3], axis=0)
+        east, north = (legs / np.maximum((legs**2).sum(axis=1, keepdims=True), 1.0)).sum(axis=0)
+        return math.atan2(north, east)
 
     def radius_m(self, from_m: float, to_m: float = math.inf) -> float:
         """A turn radius that holds all the way between two distances."""

@@ -1,0 +1,52 @@
+"""The contract test for planner plug-ins: call `check_planner(plan)` from your own tests."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import shapely
+
+from ..data.arrays import Floats
+from ..data.errors import InputError, NoRouteError
+from ..data.features import Fix, Peak, Zone
+from .paths import Asking
+from .protocol import Planner
+from .routing import plan_routes
+from .scenes import scene
+from .task import Task
+
+
+def _cases() -> dict[str, Task]:
+    ahead, town = Fix("EXIT", 30_000.0, 2000.0), [(17_000.0, 1000.0, 80_000.0)]
+    wall = Zone("WALL", shapely.box(16_000.0, -6000.0, 16_010.0, 7000.0))
+    small = partial(scene, margin_m=14_000.0)
+    return {
+        "an empty map": small(ahead),
+        "a town on the way": small(ahead, towns=town),
+        "a thin zone and a peak": small(ahead, zones=[wall], peaks=[Peak("TOP", 23_000.0, 5000.0, 9000.0)]),
+        "an exit behind the runway": small(Fix("EXIT", -18_000.0, 3000.0), towns=[(-5000.0, 6000.0, 3e4)]),
+        "a required fix": small(ahead, towns=town, via=(Fix("VIA", 16_000.0, 8000.0),)),
+    }
+
+
+def _noise_cost(task: Task) -> Callable[[float], Floats]:
+    return lambda distance_m: task.field.potential * np.exp(-distance_m / 30_000.0)
+
+
+def check_planner(planner: Planner) -> None:
+    """Raise AssertionError unless the planner gives a sound path on each made-up map, and the same one twice."""
+    name = getattr(planner, "__name__", type(planner).__name__)
+    for case, task in _cases().items():
+        noise = _noise_cost(task)
+        try:
+            (route,) = plan_routes(
+                planner, name, task.field, task.departure, task.climb, task.initial, (1.0,), noise
+            )
+            asking = Asking(planner, name, task, route.population_weight, task.field.potential, noise)
+            first, second = (np.vstack(asking.stretches()) for _ in range(2))
+        except (InputError, NoRouteError) as error:
+            raise AssertionError(f"With {case}: {error}") from error
+        if not np.array_equal(first, second):
+            raise AssertionError(
+                f"With {case}: the planner '{name}' gave two paths for one request. Seed its random numbers."
+            )
