@@ -11,8 +11,8 @@ from .arrays import Floats
 class FlownTrack:
     """One cleaned departure in the local frame, from brake release. All arrays are finite and equally long.
 
-    Time starts at 0 and rises strictly, in steps that may be uneven. Height is 0 on the roll. In the air it
-    is pressure altitude less the aerodrome's own at the time, unless the file gives true heights.
+    Time starts at 0 and rises strictly; the reader gives a sample a second. Height is 0 on the roll. In the
+    air it is the file's altitude, usually pressure altitude, less what that read on the runway.
     """
 
     name: str

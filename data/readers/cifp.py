@@ -18,7 +18,8 @@ from .fixes import find_fix
 
 _Point = tuple[float, float]
 
-_RECORD = re.compile(r"^[ST][A-Z ]{3}P [A-Z0-9 ]{6}[A-Z].{70}", re.MULTILINE)
+_RECORD = re.compile(r"^[ST][A-Z ]{3}P ?[A-Z0-9 ]{5,6}[A-Z].{40}", re.MULTILINE)
+_SHIFTED = re.compile(r"^.{1,12}?[ST][A-Z]{3}P [A-Z0-9 ]{4}[A-Z][A-Z0-9 ]D", re.MULTILINE)
 _RUNWAY, _COMMON, _EN_ROUTE = "14FT", "25M", "36SV"  # route types
 _TURNS: dict[str, Turn] = {"L": "left", "R": "right"}
 _LONGEST_LEG_M = 400_000.0  # a bundled fix any farther from the one before is a namesake
@@ -71,7 +72,13 @@ def is_arinc(text: str) -> bool:
 
 def read_cifp(file: ProcedureFile, text: str, airport: str, runway: str) -> tuple[Procedure, Reading]:
     """One SID from one runway, through its common route and the chosen en-route transition."""
-    lines = text.upper().splitlines()
+    text = text.upper().replace("\xa0", " ")
+    if shifted := _SHIFTED.search(text):
+        number = text.count("\n", 0, shifted.start()) + 1
+        raise InputError(
+            f"{file.path.name}: line {number} does not start in column 1. Remove what precedes it."
+        )
+    lines = text.split("\n")
     facts: list[str] = []
     warnings: list[str] = []
     try:

@@ -44,7 +44,8 @@ def find_fix(name: str, near_lat: float, near_lon: float) -> FixRecord:
 
     entries = sorted((entry for entry in _entries(wanted) if entry.name == wanted), key=away_m)
     if not entries or away_m(entries[0]) > FARTHEST_FIX_M:
-        local = (e.name for e in _entries("") if _is_local(e, near_lat, near_lon))
+        alike = [*_entries(f" {wanted[:2]}"), *_entries(wanted[-2:])] if len(wanted) > 2 else []
+        local = (entry.name for entry in alike if _is_local(entry, near_lat, near_lon))
         problem = f"The bundled navigation data, of {_cycle()}, has no fix '{name}'"
         if entries:
             problem += f" near by: the nearest is {away_m(entries[0]) / 1000:,.0f} km away"

@@ -50,6 +50,7 @@ _OPTIONAL = {  # the kind of unit, and the names
     "fuel_flow": ("fuel_flow", ("total_fuel_flow", "fuel_flow", "ff")),
     "mass": ("mass", ("mass", "gross_weight", "weight", "gw")),
 }
+_SERIAL_DAYS = (25_569, 73_051)  # the years 1970 to 2100
 _NOT_THE_ALTITUDE = {"selected", "sel", "target", "mcp", "fms", "cabin", "radio", "rate", "density"}
 
 # Formats known by their headers, with the units that their makers document.
@@ -168,7 +169,7 @@ def _altitude_header(table: Table, given: str | None) -> str:
 
 def _altitudes(table: Table, header: str) -> Floats:
     """On the ground, feeds write 0 or `ground`. Neither is a reading."""
-    values = table.numbers(header, strict=False)
+    values = table.numbers(header, strict=False, counts=True)
     blank = np.flatnonzero(np.isnan(values))
     others: Bools = np.array([text.lower() != "ground" for text in table.rows(blank).text(header)], bool)
     table.rows(blank[others]).numbers(header)  # refuses any other text
@@ -182,6 +183,14 @@ def _times(table: Table, given: str | None) -> Floats:
     )
     table.note(f"Times from '{header}'.")
     time_s = table.seconds(header)
+    distinct = np.unique(time_s[np.isfinite(time_s)])
+    if (
+        len(distinct) > 1
+        and _SERIAL_DAYS[0] < distinct[0] < _SERIAL_DAYS[1]
+        and np.median(np.diff(distinct)) < 2e-3
+    ):
+        table.note(f"'{header}' counts days, as spreadsheets do.")
+        return np.round(time_s * 86_400.0, 3)
     date = table.find(["date"])
     if (
         date and date != header and np.abs(np.nan_to_num(time_s)).max(initial=0) < 1e7

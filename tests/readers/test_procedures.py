@@ -205,11 +205,23 @@ def test_arinc_legs_limits_and_arcs(read):
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
-    [("VA ", "VD ", r"line 6.*VD \(a heading to a DME"), ("CDELTA", "COTHER", "'DELTA' has no record")],
+    [
+        ("VA ", "VD ", r"line 6.*VD \(a heading to a DME"),
+        ("CDELTA", "COTHER", "'DELTA' has no record"),
+        ("\nSUSAP KXYZK2DTEST1 6", "\n SUSAP KXYZK2DTEST1 6", "line 9"),
+    ],
 )
 def test_arinc_names_what_it_cannot_draw_or_find(read, old, new, message):
     with pytest.raises(InputError, match=message):
         read(ARINC.replace(old, new), at=("KXYZ", "01R"))
+
+
+def test_arinc_survives_a_web_page_and_a_zip(read, tmp_path):
+    with zipfile.ZipFile(tmp_path / "cifp.zip", "w") as archive:
+        archive.writestr("FAACIFP18", ARINC)
+    pasted = ARINC.replace("B FL100", "B\xa0FL100").replace("  ", " \xa0").replace("\n", "\r\n")
+    for content in (pasted, (tmp_path / "cifp.zip").read_bytes()):
+        assert read(content, at=("KXYZ", "1L"))[0] == read(ARINC, at=("KXYZ", "1L"))[0]
 
 
 def test_the_cifp_up_to_its_transitions(cifp):

@@ -64,7 +64,7 @@ def assert_sound(track):
     assert (track.height_m >= 0).all()
 
 
-def assert_is_the_flight(track, height_m=15.0):
+def assert_is_the_flight(track, height_m=15.0, time_s=5.0):
     assert_sound(track)
     true = (TIME >= 0) & (TIME < 340)
     along_m = np.cumsum(SPEED[true]) - SPEED[true] / 2
@@ -74,7 +74,7 @@ def assert_is_the_flight(track, height_m=15.0):
 
     assert np.hypot(found(track.x_m) - X[true], found(track.y_m) - Y[true]).max() < 150
     assert np.abs(found(track.height_m) - HEIGHT[true]).max() < height_m + 15
-    assert np.abs(found(track.time_s) - TIME[true])[20:].max() < 5
+    assert np.abs(found(track.time_s) - TIME[true])[20:].max() < time_s
     assert track.heading_rad[-1] == pytest.approx(1.5 * math.pi, abs=0.05)
 
 
@@ -100,7 +100,8 @@ def test_spikes_stale_positions_and_disorder_are_cleaned(read):
 def test_zero_on_the_ground_and_pressure_altitude_in_the_air(read, step):
     rows = flight(pressure_m=-200)
     rows.loc[HEIGHT < 30, "altitude_ft"] = 0
-    assert_is_the_flight(read(rows[::step])[0][0], height_m=11 * max(5, step / 2))  # half a step of climb
+    doubt_s = max(5, step / 2)  # of the moment of lift-off
+    assert_is_the_flight(read(rows[::step])[0][0], height_m=11 * doubt_s, time_s=doubt_s)
     assert_is_the_flight(read(rows[::step], qnh_hpa=1037.5)[0][0])
 
 
@@ -148,6 +149,17 @@ def test_units_are_inferred_where_physics_settles_them(read, scale, unit):
     assert_is_the_flight(track)
     assert f"'altitude' in {unit} (inferred" in reading.facts[1]
     assert "km/h (inferred" in reading.facts[1]
+
+
+def test_times_and_thousands_as_spreadsheets_save_them(read):
+    rows = flight()
+    moments = pd.to_datetime(rows.time, unit="s")
+    for saved in (
+        rows.assign(time=45_000 + TIME / 86_400),
+        rows.assign(date=moments.dt.strftime("%d.%m.%Y"), time=moments.dt.strftime("%H:%M:%S")),
+        rows.assign(altitude_ft=rows.altitude_ft.map("{:,.0f}".format)),
+    ):
+        assert_is_the_flight(read(saved)[0][0])
 
 
 def test_forms_of_json_agree(read):
