@@ -35,6 +35,7 @@ _TIME = (
     r" ?(?:Z|UTC|GMT)? ?(?:(?P<sign>[+-])(?P<zh>\d\d):?(?P<zm>\d\d)?)?(?: ?UTC)?(?P<year> \d{4})?$"
 )
 DAY_S = 86_400.0
+SERIAL_1970 = 25_569  # a spreadsheet's number for 1 January 1970
 
 
 def matches(texts: Texts, pattern: str) -> Bools:
@@ -46,15 +47,22 @@ def blank(texts: Texts) -> Bools:
     return matches(texts, _BLANK)
 
 
-def tidy_numbers(texts: Texts) -> Texts:
-    """Drop spaces and apostrophes between thousands, a spreadsheet's `="12"`, and typographic signs."""
+def tidy_numbers(texts: Texts, unit: str | None = None) -> Texts:
+    """Drop the gaps between thousands, a spreadsheet's `="12"`, typographic signs and the unit."""
     if not matches(texts, r"[^0-9.,eE+-]").any():
         return texts
     texts = pc.replace_substring_regex(texts, r"""^(?:="(.*)"|'(.*))$""", r"\1\2")
-    texts = pc.replace_substring_regex(texts, r"^[\x{2212}\x{2013}]", "-")
+    texts = _plain_signs(pc.replace_substring_regex(texts, rf"(\d) ?{unit}$", r"\1") if unit else texts)
     for _ in range(2):  # matches cannot overlap, so one pass takes every other gap
         texts = pc.replace_substring_regex(texts, _GROUP_SPACE, r"\1\2")
     return texts
+
+
+def _plain_signs(texts: Texts) -> Texts:
+    """ASCII for full-width digits and for a typeset minus."""
+    if matches(texts, r"[\x{ff0c}-\x{ff19}]").any():
+        texts = pc.utf8_normalize(texts, "NFKC")
+    return pc.replace_substring_regex(texts, r"^[\x{2212}\x{2013}]", "-")
 
 
 def either_way(texts: Texts) -> Bools:
@@ -78,7 +86,7 @@ def parse_numbers(texts: Texts, mark: str) -> Floats:
 
 def parse_degrees(texts: Texts, axis: Axis) -> Floats:
     """Decimal degrees, `22°18'32.5"N`, `N22 18.54`, `22:18:32 N`, or the AIP's `221832.5N` and `1135452E`."""
-    texts = pc.replace_substring(pc.replace_substring_regex(texts, r"^[\x{2212}\x{2013}]", "-"), ",", ".")
+    texts = pc.replace_substring(_plain_signs(texts), ",", ".")
     values = parse_numbers(texts, ".")
     rest = np.isnan(values)
     if rest.any():
@@ -143,6 +151,14 @@ def parse_times(texts: Texts, day_first: bool) -> Floats:
     midnights = np.array([_midnight_s(date, day_first) for date in dates.dictionary.to_pylist()], float)
     total = midnights[np.array(dates.indices, dtype=int)] + 3600 * hours + 60 * minutes + seconds - offset_s
     return np.where((hours <= 24) & (minutes < 60) & (seconds < 61), total, np.nan)
+
+
+def are_serial_days(values: Floats) -> bool:
+    """Days since 1900 look like seconds since midnight, but for steps far finer than any recorder's."""
+    times = np.unique(values[~np.isnan(values)])
+    return (
+        len(times) > 1 and times[0] > SERIAL_1970 and times[-1] < 80_000 and np.median(np.diff(times)) < 0.005
+    )
 
 
 def _midnight_s(date: str, day_first: bool) -> float:

@@ -131,13 +131,10 @@ def _from_polygons(features: Features, file: PopulationFile, frame: LocalFrame, 
 
 
 def _grid_id_column(table: Table) -> str | None:
-    top = table.rows(np.arange(min(len(table), 5)))
+    top = table.rows(np.arange(min(len(table), 50)))
     named = table.find(GRID_IDS)
     for header in [named] if named else table.headers:
-        if (
-            cells.matches(top.texts(header), _GRID_ID).any()
-            or cells.matches(top.texts(header), _SHORT_GRID_ID).any()
-        ):
+        if cells.matches(top.texts(header), r"(?i)mN\d+E\d+$").any():
             return header
     return None
 

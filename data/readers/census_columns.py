@@ -25,12 +25,15 @@ _COUNT_NAMES = (
     r"t|totp(\d{4})?|obsvalue(t)?|un\d{4}e|ind|p0010001|p1001n|b01003001e",
     r"total|count",
 )
-_DENSITY = r"dens|dichtheid|dichte|perkm|persqkm|perha|perhectare|km2|km-2|sqkm|un\d{4}ds"
+_DENSITY = re.compile(
+    r"(?i)densit|densidad|dichtheid|dichte|popdens|(?<![a-z])dens(?![a-z])|_pd_|un_\d{4}_ds|"
+    r"(per|/)[ _]?(sq(uare)?[ ._]*)?(km|kilomet|hectare|ha(?![a-z]))|[a-z][ _](sq_?km|km(2|²|-2|\^-2))(?!\d)"
+)
 _NOT_PEOPLE = r".*(id|code|year|jaar|index|area|areakm|length|km2|sqkm)|(post|zip|unnamed|area|shape).*"
 _AREAS_KM2 = ("land_a_km", "total_a_km", "area_km2", "area_sqkm", "area_sq_km", "sqkm", "km2")
 _M2 = {"people": None, "people_per_km2": 1e6, "people_per_ha": 1e4}
 _USUAL_CODES = (255, 9999, 32767, 65535, 99999, 999999, 9999999, 99999999)
-_WORLD_PEOPLE = 2e9  # no district or pixel has more
+_MOST_PEOPLE = 2e9  # no district or pixel has more
 
 
 def count_column(table: Table, file: PopulationFile) -> str:
@@ -85,7 +88,7 @@ def area_m2(table: Table) -> Floats | None:
 
 def without_codes(values: Floats, file: PopulationFile) -> tuple[Floats, int]:
     """NaN for negative values, the user's codes, and a usual code that stands far above every true value."""
-    coded = (values < 0) | (values > _WORLD_PEOPLE) | np.isin(values, file.no_data)
+    coded = (values < 0) | (values > _MOST_PEOPLE) | np.isin(values, file.no_data)
     top = np.nanmax(values, where=~coded, initial=0)
     if top in _USUAL_CODES:
         is_top = values == top
@@ -98,7 +101,7 @@ def without_codes(values: Floats, file: PopulationFile) -> tuple[Floats, int]:
 def _is_density(label: str) -> bool:
     if re.search(r"(?i)count(?!r|y)", label):
         return False
-    return bool(re.search(_DENSITY, name_key(label)) or re.search(r"(?i)_pd_|/ ?ha\b", label))
+    return bool(_DENSITY.search(label))
 
 
 def _numeric(table: Table) -> list[str]:

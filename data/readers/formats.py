@@ -19,11 +19,12 @@ from .text import GZIP_MAGIC, ZIP_MAGIC, first_bytes, open_zip, read_bytes, zip_
 
 _RASTER_MAGIC = {b"II*\0": "GTiff", b"MM\0*": "GTiff", b"II+\0": "GTiff", b"MM\0+": "GTiff", b"UHL1": "DTED"}
 _MAGIC = _RASTER_MAGIC | {
-    b"SQLite format 3\0": "GPKG",
     b"\0\0\x27\x0a": "Shapefile",
     b"fgb\x03": "FlatGeobuf",
 }
 _RASTERS = {*_RASTER_MAGIC.values(), "AAIGrid", "SRTMHGT"}
+_VECTORS = ("GPKG", "Shapefile", "FlatGeobuf")
+_URL_SIGNS = re.compile("[!#?;]")  # pyogrio takes a path with these for a URL, and would open another file
 _COMPANIONS = {".shp": (".shx", ".dbf", ".prj", ".cpg"), ".asc": (".prj",)}
 _MAP_SUFFIXES = (".shp", ".gpkg", ".fgb", ".geojson", ".kml", ".tif", ".tiff", ".asc", ".hgt", ".parquet")
 
@@ -49,11 +50,14 @@ def companions(path: Path) -> tuple[Path, ...]:
 def unpacked(file: MapFile) -> Iterator[Unpacked]:
     """The file itself, or what it packs, in a temporary folder."""
     start = first_bytes(file.path)
-    if not start.startswith((ZIP_MAGIC, GZIP_MAGIC)):
-        yield _identified(file.path.absolute())
+    is_packed, path = start.startswith((ZIP_MAGIC, GZIP_MAGIC)), file.path.absolute()
+    if not is_packed and not (_URL_SIGNS.search(str(path)) and _identified(path).format in _VECTORS):
+        yield _identified(path)
         return
     with TemporaryDirectory(prefix="quietclimb-") as folder:
-        if start.startswith(GZIP_MAGIC):
+        if not is_packed:
+            path = _linked(path, Path(folder))
+        elif start.startswith(GZIP_MAGIC):
             path = Path(folder, _plain_name(file.path.name.removesuffix(".gz")))
             path.write_bytes(read_bytes(file.path))
         else:
@@ -68,6 +72,8 @@ def _identified(path: Path) -> Unpacked:
     for magic, name in _MAGIC.items():
         if start.startswith(magic):
             return Unpacked(path, name)
+    if start.startswith(b"SQLite format 3\0") and start[68:70] == b"GP":  # other databases can attach files
+        return Unpacked(path, "GPKG")
     if path.suffix.lower() == ".hgt":
         return Unpacked(path, "SRTMHGT")
     text = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
@@ -76,6 +82,17 @@ def _identified(path: Path) -> Unpacked:
     if re.match(rb"\{|\[\s*[{\]]", text):
         return Unpacked(path, "JSON")
     return Unpacked(path, "XML" if re.match(rb"<[?!\w]", text) else "other")
+
+
+def _linked(path: Path, folder: Path) -> Path:
+    for part in (path, *companions(path)):
+        target = folder / _plain_name(part.name)
+        if not target.exists():
+            try:
+                target.symlink_to(part)
+            except OSError:  # Windows allows links only to administrators
+                shutil.copyfile(part, target)
+    return folder / _plain_name(path.name)
 
 
 def _member(archive: zipfile.ZipFile, file: MapFile) -> str:

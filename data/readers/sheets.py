@@ -7,6 +7,7 @@ import unicodedata
 import warnings
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import islice
 from typing import Any
 
@@ -20,6 +21,7 @@ from .text import ZIP_MAGIC, decode, open_zip, zip_members
 
 _SAMPLE_ROWS = 200
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_TOTALS = ("total", "totals", "grandtotal", "sum", "totaal", "gesamt", "summe")
 _NUMERIC = re.compile(r"[-+]?[\d.,: ]+([eE][-+]?\d+)?")
 _UNIT_CELL = re.compile(
     r"(?i)[(\[]?(-|°|deg(rees)?|k?m|ft|feet|s|sec|kts?|kg|lbf?|m/s|kg/[sh]|dba?|utc|n)?[)\]]?"
@@ -35,11 +37,13 @@ class Sheet:
     warnings: tuple[str, ...] = ()
 
 
+@lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """A name without case, accents, spaces or punctuation."""
     return "".join(c for c in unicodedata.normalize("NFKD", name).casefold() if c.isalnum())
 
 
+@lru_cache(maxsize=4096)
 def bare_key(name: str) -> str:
     """`name_key` without a unit in brackets at the end."""
     return name_key(re.sub(r"(?<=\w)\W*[(\[].*[)\]]\s*$", "", name[:200]))
@@ -214,7 +218,7 @@ def _tidied(header: Sequence[str], frame: Any, name: str, separator: str) -> She
     facts = [f"Separated by {_SEPARATORS[separator]}."] if separator not in ("", ",") else []
     footnotes = _footnotes(keep, count, first, len(named))
     if footnotes.any():
-        facts.append(f"Dropped the notes below the table, from row {frame.index[footnotes][0]}.")
+        facts.append(f"Dropped the totals or notes below the table, from row {frame.index[footnotes][0]}.")
     keep &= ~footnotes
     spilled = keep & filled[:, len(header) :].any(axis=1)
     if separator and spilled.any():
@@ -232,10 +236,12 @@ def _tidied(header: Sequence[str], frame: Any, name: str, separator: str) -> She
 
 
 def _footnotes(keep: Any, count: Any, first: Any, width: int) -> Any:
-    """The last rows, if each is a lone phrase under a table of three or more columns."""
+    """The last rows, if each is a total, or a lone phrase under a table of three or more columns."""
     notes = np.zeros(len(keep), bool)
     for row in np.flatnonzero(keep)[:0:-1][:20]:
-        if width < 3 or count[row] > 1 or not re.search(r"[^\W\d]{2}.* ", str(first.iloc[row])[:200]):
+        words = str(first.iloc[row])[:200]
+        is_phrase = width >= 3 and count[row] == 1 and re.search(r"[^\W\d]{2}.* ", words)
+        if not is_phrase and name_key(words) not in _TOTALS:
             break
         notes[row] = True
     return notes

@@ -78,6 +78,7 @@ class Table:
     separator: str = ""
     facts: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    whole: "Table | None" = None  # the table that these rows were taken from
 
     @classmethod
     def of(cls, source: TableFile, frame: Any) -> "Table":
@@ -100,9 +101,9 @@ class Table:
     def name(self) -> str:
         return self.source.path.name
 
-    @property
+    @cached_property
     def headers(self) -> tuple[str, ...]:
-        return tuple(self.frame.columns)
+        return tuple(self.frame.columns.tolist())
 
     def where(self, row: int) -> str:
         """The file and its own number for a row, to open a message."""
@@ -110,9 +111,7 @@ class Table:
 
     def rows(self, chosen: Bools | Ints) -> "Table":
         """Some of the rows. They keep their numbers and share this table's facts."""
-        part = replace(self, frame=self.frame.iloc[chosen])
-        vars(part)["_mark"] = self._mark  # the whole file is better evidence than the part
-        return part
+        return replace(self, frame=self.frame.iloc[chosen], whole=self if self.whole is None else self.whole)
 
     def note(self, fact: str) -> None:
         if fact not in self.facts:
@@ -163,8 +162,8 @@ class Table:
         """
         values, texts = self._typed_and_text(header)
         if texts is not None:
-            texts = cells.tidy_numbers(texts)
-            mark = self._column_mark(header, texts, counts)
+            texts = cells.tidy_numbers(texts, length_unit(header))
+            mark = self._column_mark(header, texts, values if counts else None)
             if mark == ",":
                 self.note("The decimal mark is a comma.")
             values = np.where(np.isnan(values), cells.parse_numbers(texts, mark), values)
@@ -237,6 +236,9 @@ class Table:
         if cells.matches(texts, r"\d[:/T-]\d|\d\.\d+\.\d|[A-Za-z]{3}.*\d|^20\d{12}$").any():
             return self._dates(header, texts)
         values = self.numbers(header)
+        if cells.are_serial_days(values):
+            self.note(f"'{header}' holds a spreadsheet's dates, in days.")
+            return (values - cells.SERIAL_1970) * cells.DAY_S
         largest = np.abs(np.nan_to_num(values)).max(initial=0)
         return values / next((scale for scale in (1e9, 1e6, 1e3) if largest > 1e8 * scale), 1.0)
 
@@ -326,6 +328,8 @@ class Table:
     @cached_property
     def _mark(self) -> str | None:
         """The decimal mark that the table as a whole proves."""
+        if self.whole is not None:
+            return self.whole._mark
         top = replace(self, frame=self.frame.iloc[:: 1 + len(self) // _EVIDENCE_ROWS])
         columns = (top._typed_and_text(header)[1] for header in self.headers)
         marks = {cells.proven_mark(cells.tidy_numbers(texts)) for texts in columns if texts is not None} - {
@@ -333,7 +337,7 @@ class Table:
         }
         return marks.pop() if len(marks) == 1 else None
 
-    def _column_mark(self, header: str, texts: cells.Texts, counts: bool) -> str:
+    def _column_mark(self, header: str, texts: cells.Texts, typed_counts: Floats | None) -> str:
         mark = self.source.decimal or cells.proven_mark(texts)
         doubtful = cells.either_way(texts)
         if mark or not doubtful.any():
@@ -341,7 +345,10 @@ class Table:
         written = "," if cells.matches(texts, "^[^,]*,").any() else "."
         if cells.matches(texts, r"^[+-]?\d{4,}$").any():  # its thousands go unmarked
             return written
-        among_whole = counts and cells.matches(texts, r"^\d{1,3}$").sum() > doubtful.sum() / 20
+        small = cells.matches(texts, r"^\d{1,3}$")
+        among_whole = (
+            typed_counts is not None and (small | (typed_counts % 1 == 0)).sum() > doubtful.sum() / 20
+        )
         if among_whole and self._mark != written:
             self.note(f"In '{header}', '{written}' separates thousands.")
             return "," if written == "." else "."

@@ -79,7 +79,7 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
             raise InputError(f"{name} is not valid {codec}. Save it as UTF-8, or set `encoding`.") from error
         codec = _code_page(content)
         text = content.decode(codec, errors="replace")
-        warning = f"Not UTF-8: read as {codec}. If names look wrong, set `encoding`."
+        warning = f"Not valid UTF-8: read as {codec}. If names look wrong, set `encoding`."
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{name} is not text, nor any other format that can be read here.")
@@ -132,6 +132,9 @@ def _unmarked_utf16(content: bytes) -> str | None:
 def _code_page(content: bytes) -> str:
     """Accents scattered among plain letters are Western; a detector is reliable only on other scripts."""
     sample = b"\n".join([line for line in content[:1_000_000].splitlines() if not line.isascii()][:500])
+    as_utf8 = sample.decode(errors="replace")
+    if 3 * as_utf8.count("\ufffd") < sum(not character.isascii() for character in as_utf8):
+        return "utf-8"  # with a few stray bytes
     runs = re.findall(rb"[\x80-\xff]+", sample)
     if sum(map(len, runs)) <= 1.3 * len(runs):
         return "cp1252"

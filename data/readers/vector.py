@@ -2,6 +2,8 @@
 
 import io
 import json
+import re
+import unicodedata
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -24,9 +26,10 @@ from .crs import WGS84, Box, misses_study_area, parse_crs, study_boxes, to_frame
 from .formats import Unpacked, companions
 from .kml import kml_placemarks
 from .table import POSITION_NAMES, Table, read_table
-from .text import read_bytes, read_text
+from .text import decode, read_bytes
 
 NAME_COLUMNS = ("name", "name_en", "naam", "nom", "nombre", "title", "label", "designator", "ident", "id")
+_CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f-\x9f]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,13 +55,11 @@ class Features:
         return replace(self, table=self.table.rows(chosen), shapes=self.shapes[chosen])
 
     def names(self, noun: str) -> list[str]:
-        """Each row's name, or else the noun and the row's number."""
+        """Each row's name, or else the noun and a number."""
         header = self.table.find(NAME_COLUMNS)
         given = self.table.text(header) if header else [""] * len(self.table)
-        return [
-            " ".join(n.split()) or f"{noun} {row}"
-            for row, n in zip(self.table.frame.index, given, strict=True)
-        ]
+        plain = (" ".join(unicodedata.normalize("NFC", _CONTROL.sub(" ", name)).split()) for name in given)
+        return [name or f"{noun} {number}" for number, name in enumerate(plain, 1)]
 
 
 def read_features(
@@ -76,7 +77,10 @@ def read_map(
     if source.is_raster:
         raise InputError(f"{file.path.name} is a raster. Points or polygons are needed here.")
     if source.format == "JSON":
-        return _geojson(file, read_text(source.path, file.encoding))
+        text, warning = decode(read_bytes(source.path), file.path.name, file.encoding)
+        found = _geojson(file, text)
+        (found if isinstance(found, Table) else found.table).warnings.extend([warning] if warning else [])
+        return found
     if source.format == "XML":
         records, shapes, facts = kml_placemarks(read_bytes(source.path), file)
         features = _features(_table_of(file, records), shapes, CRS(WGS84))

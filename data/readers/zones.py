@@ -3,6 +3,8 @@
 import math
 import re
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -65,8 +67,13 @@ def read_zones(
     A limit above ground counts from the terrain under the zone, or without any from the aerodrome.
     """
     with unpacked(file) as source:
-        found, read = _airspaces(file, source, frame, grid)
-    chosen, facts = _chosen(found, file)
+        found, read, elsewhere = _airspaces(file, source, frame, grid)
+    _check_ignored(found, file)
+    area = shapely.box(*grid.bounds)
+    near = [airspace for airspace in found if area.intersects(airspace.shape)]
+    if not near:
+        raise elsewhere()
+    chosen, facts = _chosen(near, file)
     zones, unbounded, over_ground = [], [], []
     for airspace in chosen:
         floor, ceiling = (
@@ -76,41 +83,44 @@ def read_zones(
         zones.append(
             _zone(airspace, floor or Limit(-math.inf), ceiling or Limit(math.inf), elevation_m, terrain)
         )
-        unbounded += [airspace.name] * (ceiling is None)
-        over_ground += [airspace.name] * any(limit and limit.above_ground for limit in (floor, ceiling))
+        if ceiling is None:
+            unbounded.append(airspace.name)
+        if terrain is None and any(limit and limit.above_ground for limit in (floor, ceiling)):
+            over_ground.append(airspace.name)
     warnings = [f"No ceiling is given, so none is assumed: {_some(unbounded)}."] if unbounded else []
-    if over_ground and terrain is None:
+    if over_ground:
         warnings.append(
             f"With no terrain raster, limits above ground count from the aerodrome: {_some(over_ground)}."
         )
     listed = f": {_some([_described(zone) for zone in zones])}" if zones else ""
-    facts = [f"{len(zones):,} zones in the study area{listed}.", *facts, *read.facts]
+    facts = [f"{len(zones):,} of its {len(found):,} zones apply{listed}.", *facts, *read.facts]
     return tuple(zones), Reading(read.source, tuple(facts), (*warnings, *read.warnings), file.credit)
 
 
 def _airspaces(
     file: ZoneFile, source: Unpacked, frame: LocalFrame, grid: Grid
-) -> tuple[list[Airspace], Reading]:
-    """Those that touch the study area."""
-    name, area = file.path.name, shapely.box(*grid.bounds)
+) -> tuple[list[Airspace], Reading, Callable[[], InputError]]:
+    """All of them, what was read, and the refusal for a file that turns out to lie elsewhere."""
+    name = file.path.name
     content = read_bytes(source.path) if source.format == "other" else b""
     text, warning = (
         ("", "") if content.startswith((ZIP_MAGIC, b"PAR1")) else decode(content, name, file.encoding)
     )
     if is_openair(text):
         found = read_openair(text, name, frame)
-        near = [airspace for airspace in found if area.intersects(airspace.shape)]
-        if not near:
-            bounds = shapely.total_bounds([airspace.shape for airspace in found])
-            raise misses_study_area(name, tuple(bounds), parse_crs(frame.crs, name), frame, grid)
-        return near, Reading(
-            name, (f"OpenAir, with {len(found):,} airspaces in all.",), (warning,) * bool(warning)
+        bounds = tuple(shapely.total_bounds([airspace.shape for airspace in found]))
+        reading = Reading(name, ("Read as OpenAir.",), (warning,) if warning else ())
+        return (
+            found,
+            reading,
+            partial(misses_study_area, name, bounds, parse_crs(frame.crs, name), frame, grid),
         )
     features = read_features(file, source, [*NAME_COLUMNS, *_FLOOR, *_CEILING])
-    near = [airspace for airspace in _from_features(features, file, frame) if area.intersects(airspace.shape)]
-    if not near:
-        raise features.misses(frame, grid)
-    return near, features.table.reading()
+    return (
+        _from_features(features, file, frame),
+        features.table.reading(),
+        partial(features.misses, frame, grid),
+    )
 
 
 def _from_features(features: Features, file: ZoneFile, frame: LocalFrame) -> list[Airspace]:
@@ -208,13 +218,16 @@ def _limits_in_descriptions(table: Table, stems: tuple[str, ...]) -> list[str]:
     return [match[1].strip(" ,.") if match else "" for match in found]
 
 
-def _chosen(found: list[Airspace], file: ZoneFile) -> tuple[list[Airspace], list[str]]:
-    """Those to keep out of, and what was left out. A departure is cleared through controlled airspace."""
+def _check_ignored(found: list[Airspace], file: ZoneFile) -> None:
     names = {airspace.name.casefold() for airspace in found}
     for name in file.ignore:
         if name.casefold() not in names:
             hint = did_you_mean(name, (airspace.name for airspace in found))
-            raise InputError(f"{file.path.name} has no zone '{name}' in the study area to `ignore`.{hint}")
+            raise InputError(f"{file.path.name} has no zone '{name}' to `ignore`.{hint}")
+
+
+def _chosen(found: list[Airspace], file: ZoneFile) -> tuple[list[Airspace], list[str]]:
+    """Those to keep out of, and what was left out. A departure is cleared through controlled airspace."""
     ignored = {name.casefold() for name in file.ignore}
     classes = None if file.classes is None else {kind.upper() for kind in file.classes}
     chosen, left_out = [], Counter[str]()

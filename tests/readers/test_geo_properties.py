@@ -8,7 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from readers.geo_files import OCEAN, geojson, square, write, write_raster
@@ -23,15 +23,19 @@ from quietclimb.data.sources import PlaceFile, PopulationFile, TableFile, Terrai
 
 VALUES = {"name": "A", "pop": 120, "elevation_m": 55.5, "ceiling": "FL95", "radius_m": 900, "ambient_db": 40}
 TEXTS = {
-    "csv": "name,lat,lon,pop,elevation_m,radius_m,top_ft\nA,-40.01,-120,12,5.5,900,40\nB,400100S,1200100W,7,8,50,9\n",
+    "csv": "name,lat,lon,pop,elevation_m,radius_m,top_ft\n"
+    "A,-40.01,-120,12,5.5,900,40\nB,400100S,1200100W,7,8,50,9\n",
     "ids": "GRD_ID;T\nCRS3857RES1000mN3168000E3888000;332\nCRS3857RES1000mN3168000E3889000;40\n",
     "geojson": geojson((square(-120, -40, 0.01), VALUES)),
-    "openair": "AC R\nAN A\nAL 100ft AGL\nAH FL95\nV X=40:00:00 S 120:00:00 W\nDP 40:01:00 S 120:00:00 W\nDA 2,10,90\n"
+    "openair": "AC R\nAN A\nAL 100ft AGL\nAH FL95\nV X=40:00:00 S 120:00:00 W\n"
+    "DP 40:01:00 S 120:00:00 W\nDA 2,10,90\n"
     "DB 40:01:00 S 120:01:00 W, 40:00:30 S 120:02:00 W\nV W=1\nDY 40:00 S 120:00 W\nDY 40:01 S 120:00 W\n",
-    "kml": "<kml><Placemark><name>A</name><Polygon><outerBoundaryIs><coordinates>-120,-40 -120.01,-40 -120,-40.01"
+    "kml": "<kml><Placemark><name>A</name><Polygon><outerBoundaryIs><coordinates>"
+    "-120,-40 -120.01,-40 -120,-40.01"
     "</coordinates></outerBoundaryIs></Polygon></Placemark></kml>",
     "asc": "ncols 2\nnrows 2\nxllcorner -120\nyllcorner -40\ncellsize 0.01\nNODATA_value -1\n1 2\n3 -1\n",
 }
+FEWER = settings(max_examples=settings().max_examples // 5)  # each example runs four readers
 SCRAPS = [*'\n,;"-.09\t \0é[{<', "", "nan", "1e308", "-1e999", "9" * 20, "null", "180", "90", "1,234"]
 CELLS = st.sampled_from(SCRAPS) | st.text(max_size=6) | st.floats().map(str) | st.datetimes().map(str)
 JSON = st.recursive(
@@ -78,6 +82,7 @@ def check_every_reader(path, **options):
 
 
 @pytest.mark.parametrize("kind", [*TEXTS, "gpkg", "zip", "parquet", "xlsx", "tif"])
+@FEWER
 @given(
     edits=st.lists(
         st.tuples(st.integers(0, 999), st.integers(0, 6), st.sampled_from(SCRAPS)), min_size=1, max_size=3
@@ -93,6 +98,7 @@ def test_damaged_files(folder, samples, kind, edits):
     )
 
 
+@FEWER
 @given(st.dictionaries(st.sampled_from([*VALUES, "floor", "type"]), JSON), st.none() | JSON, st.booleans())
 def test_any_geojson(folder, values, coordinates, is_point):
     shape = {"type": "Point", "coordinates": [-120, -40]} if is_point else square(-120, -40, 0.01)
@@ -100,6 +106,7 @@ def test_any_geojson(folder, values, coordinates, is_point):
     check_every_reader(write(folder / "a.json", geojson((odd, VALUES | values), (shape, VALUES))))
 
 
+@FEWER
 @given(
     arrays("float32", (3, 4)), st.sampled_from([1e-7, 0.001, 0.05, 1.0, 500.0]), st.sampled_from([4326, 3857])
 )

@@ -270,3 +270,22 @@ def test_polygon_shares_agree_with_shapely():
         shapely.area(shapely.intersection(shapely.box(x - 250, y - 250, x + 250, y + 250), shape)) / 500**2
     )
     np.testing.assert_allclose(spread_polygons(SMALL, [shape]), exact, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("stem", "is_density"),
+    [("nld_pd_2020_1km", True), ("gpw_population_density", True), ("pop_5km_2020", False), ("odense", False)],
+)
+def test_a_rasters_name_tells_density_from_counts(tmp_path, stem, is_density):
+    path = write_raster(tmp_path / f"{stem}.tif", [[10.0]], 0, 2000, 2000, OCEAN[0].crs)
+    assert read(path).from_files == pytest.approx(40 if is_density else 10)
+
+
+@pytest.mark.parametrize("folder", ["wow! a#b?c;d %20", "old.zip", "données"])
+def test_any_folder_name(tmp_path, folder):
+    (folder := tmp_path / folder).mkdir()
+    gpd.GeoDataFrame({"pop": [10]}, geometry=[shapely.Point(-120, -40)], crs=4326).to_file(
+        tmp_path / "a.gpkg"
+    )
+    for path in (tmp_path / "a.gpkg", write_raster(tmp_path / "a.tif", [[10.0]], -120, -40, 0.01)):
+        assert read(path.rename(folder / path.name)).from_files == pytest.approx(10)

@@ -61,6 +61,8 @@ FORMS = {
     "thin spaces": CLEAN.replace("1234.5", "1\u202f234.5"),
     "units row": CLEAN.replace("people\n", "people\n,deg,deg,\n"),
     "joined files": CLEAN.replace("Bern", "name,lat,lon,people\nBern"),
+    "total row": CLEAN + "Total,94.25,15.75,1246.5\n",
+    "full width": CLEAN.replace("12\n", "\uff11\uff12\n"),
     "trailing commas": CLEAN.replace("\n", ",,\n"),
     "zip": zipped(CLEAN),
     "excel": workbook(notes=[["Read me"]], data=[["Towns"], [], *ROWS]),
@@ -180,6 +182,7 @@ def test_dates_that_read_two_ways():
     with pytest.raises(InputError, match="`day_first`"):
         column(*days).seconds("v")
     assert np.diff(column(*days, day_first=True).seconds("v")) == [120]
+    assert np.diff(column("45314.5", "45314.5025").seconds("v")) == pytest.approx([216])
     assert np.diff(column("23:59:00", "00:01:00").seconds("v")) == [120]
 
 
