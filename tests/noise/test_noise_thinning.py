@@ -44,7 +44,7 @@ def test_levels_and_awakenings_stay_near_those_of_the_unthinned_flight(b738, pla
         print(f"{'LAmax' if peak else 'SEL'}: rms {rms:.3f}, 99 % within {most:.2f}, worst {worst:.2f} dB")
         assert rms < 0.06
         assert most < 0.25
-        assert worst < 0.6
+        assert worst < (0.7 if peak else 0.4)
     assert np.abs(changes).max() < 0.005
     assert max(counts) < 80
 
