@@ -147,13 +147,14 @@ def _surrogate(deck: Deck, values: Floats, wanted: Floats) -> Floats:
         from smt.surrogate_models import RMTB
 
     lowest, span, size = deck.points.min(axis=0), np.ptp(deck.points, axis=0), np.abs(values).max(axis=0)
-    controls = np.array([min(len(np.unique(axis)), _MOST_CONTROL_POINTS) for axis in deck.points.T])
+    # With more control points than the deck has levels, the spline would swing between them.
+    levels = np.array([len(np.unique(axis)) for axis in np.round((deck.points - lowest) / span, 2).T])
     spline = RMTB(
         xlimits=np.array([[0.0, 1.0]] * 3),
-        num_ctrl_pts=np.maximum(controls, 4),
+        num_ctrl_pts=np.clip(levels - 1, 4, _MOST_CONTROL_POINTS),
         order=4,
         nonlinear_maxiter=0,
-        energy_weight=1e-8,
+        energy_weight=1e-6,
         solver="lu",
         print_global=False,
     )

@@ -12,7 +12,7 @@ from ...data.units import FT
 NADP1_CUTBACK_M = 1500 * FT
 NADP2_ACCELERATION_M = 1000 * FT
 NADP_TOP_M = 3000 * FT  # where both procedures end
-STANDARD_SHARE = 0.55  # the ANP steps that state a share give 50 to 60 %
+STANDARD_SHARE = 0.6  # the ANP steps of the bundled types imply 0.49 to 0.68
 
 
 @dataclass(frozen=True, eq=False)

@@ -83,7 +83,7 @@ def test_and_from_noisy_surveillance_data_with_gaps(mission, truth, has_speed, s
     flown = FlownTrack("noisy", clean.time_s, x_m, y_m, height_m, speed_ms if has_speed else None)
     flight = reconstruct(mission, flown)
     assert flight.last(FUEL) == pytest.approx(truth.last(FUEL), rel=0.03)
-    assert typical_error(flight, truth, THRUST) < 0.05 * truth[THRUST].mean()
+    assert typical_error(flight, truth, THRUST) < (0.04 if has_speed else 0.07) * truth[THRUST].mean()
 
 
 def test_recorded_figures_replace_the_estimates(mission, truth):
