@@ -1,0 +1,218 @@
+"""A map in the local frame, at one scale in both directions, and the backdrop that every map shares."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from ...data.arrays import Floats
+from ...data.features import Fix, Place, Runway, Town
+from ...data.readers.coast import land
+from ...data.units import FT
+from ...planners.field import Field
+from . import palette, svg
+from .chart import round_step
+from .drawing import NARROW_PX, WIDE_PX, Box, Drawing, Symbol, symbol
+from .layers import Layer
+from .palette import INK, MUTED, PAPER, PURPLE, area, line
+from .svg import Style
+from .words import amount, estimate_label, noted, number
+
+_DENSITIES = (300, 1500, 5000, 15_000)  # people per square kilometre
+_HILL = "#56705a"
+_LEAST_RELIEF_M = 100.0
+_WIDE_SHAPES, _NARROW_SHAPES = (0.5, 0.8), (0.85, 1.3)  # the least and the greatest height over width
+_PIXELS_PER_TOWN = 17_000
+_MOST_NAMED_PEAKS = 3
+
+
+def box_round(lines: Iterable[Floats], margin_m: float) -> Box:
+    points = np.vstack(list(lines))
+    (west, south), (east, north) = points.min(axis=0) - margin_m, points.max(axis=0) + margin_m
+    return west, south, east, north
+
+
+def _fitted(focus: Box, bounds: Box, width: int) -> tuple[Box, int]:
+    """The view that holds the focus and has a pleasant shape, inside the bounds if it can be; and its height."""
+    least, most = _NARROW_SHAPES if width <= NARROW_PX else _WIDE_SHAPES
+    low, high = np.maximum(focus[:2], bounds[:2]), np.minimum(focus[2:], bounds[2:])
+    room, size = np.subtract(bounds[2:], bounds[:2]), high - low
+    size = np.maximum(size, np.minimum([size[1] / most, size[0] * least], room))
+    height = round(width * min(size[1] / size[0], most))
+    size = np.array([width, height]) * max(size / (width, height))
+    corner = (low + high - size) / 2
+    corner = np.where(
+        size <= room, np.clip(corner, bounds[:2], bounds[2:] - size), bounds[:2] + (room - size) / 2
+    )
+    return (corner[0], corner[1], corner[0] + size[0], corner[1] + size[1]), height
+
+
+class Map(Drawing):
+    """It shows the `focus`, and as much round it as its shape needs. Beyond `bounds` nothing is known."""
+
+    def __init__(self, title: str, width: int, focus: Box, bounds: Box) -> None:
+        self.view, height = _fitted(focus, bounds, width)
+        super().__init__(title, width, height)
+        self.px_per_m = width / (self.view[2] - self.view[0])
+        self.add(svg.tag("rect", width=width, height=height, fill=palette.UNSTUDIED))
+        self.plot(shapely.box(*bounds), area(palette.SEA))
+        self._scale_m = round_step(width / 16 / self.px_per_m)
+        self.reserve((0, height - 34, 60 + self._scale_m * self.px_per_m, height))
+
+    def pixels(self, points: Floats) -> Floats:
+        return (points - (self.view[0], self.view[3])) * (self.px_per_m, -self.px_per_m)
+
+    def spot(self, x_m: float, y_m: float) -> tuple[float, float] | None:
+        """A point's pixel, if it is in view."""
+        x, y = self.pixels(np.array([x_m, y_m]))
+        return (x, y) if 3 <= x <= self.width - 3 and 3 <= y <= self.height - 3 else None
+
+    def plot(self, shape: shapely.Geometry, style: Style) -> None:
+        self.shape(shapely.transform(shape, self.pixels), style)
+
+    def route(self, points: Floats, style: Style, cased: bool = False) -> None:
+        """A casing lifts a line off what lies below it."""
+        if cased:
+            self.plot(
+                shapely.LineString(points), line(PAPER, float(style["stroke_width"]) + 2.5, opacity=0.85)
+            )
+        self.plot(shapely.LineString(points), style)
+
+    def land(self, shape: shapely.Geometry) -> None:
+        self.plot(shape, area(palette.LAND, edge=line(palette.SHORE, 0.8)))
+
+    def runway(self, runway: Runway) -> None:
+        start = np.array([runway.start.x_m, runway.start.y_m])
+        heading = runway.start.heading_rad
+        ends = np.array([start, start + runway.length_m * np.array([np.cos(heading), np.sin(heading)])])
+        self.route(ends, line(INK, 6))
+        self.route(ends, line(PAPER, 1, "3 2"))
+        self.keep_clear(self.pixels(ends))
+        if spot := self.spot(*start):
+            self.label(f"Runway {runway.name}", *spot, bold=True, gap=8)
+
+    def points(self, points: Sequence[Fix | Place], shape: Symbol, colour: str, name: str) -> None:
+        """Symbols, named where there is room, the first ones first."""
+        style = area(PAPER, edge=line(colour, 1.5))
+        seen = [(point.name, spot) for point in points if (spot := self.spot(point.x_m, point.y_m))]
+        for _, spot in seen:
+            self.dot(shape, *spot, 4, style)
+            self.key(name, style, shape=shape)
+        for words, spot in seen:
+            self.label(words, *spot, colour, 11, bold=True, gap=9)
+
+    def towns(self, towns: Iterable[Town]) -> None:
+        """As many as there is room for, the first ones first."""
+        room = self.width * self.height / _PIXELS_PER_TOWN + 4
+        style = area(MUTED, edge=line(PAPER, 0.8))
+        for town in towns:
+            spot = self.spot(town.x_m, town.y_m)
+            size = 12.5 if town.people >= 100_000 and not self.is_narrow else 11
+            if (
+                room > 0
+                and spot
+                and self.label(town.name, *spot, "#39444f", size, gap=4, spacing=7, needed=False)
+            ):
+                self.dot("circle", *spot, 2.2, style)
+                self.key("Towns", style, shape="circle")
+                room -= 1
+
+    def scale(self) -> None:
+        """The bar and the north arrow, which go on top of all else."""
+        length, y = self._scale_m * self.px_per_m, self.height - 10
+        self.add(svg.tag("rect", x=4, y=y - 22, width=length + 48, height=28, rx=4, fill=PAPER, opacity=0.85))
+        bar = np.array([(40, y - 4), (40, y), (40 + length, y), (40 + length, y - 4)])
+        arrow = np.array([(27, y + 1), (27, y - 17), (24, y - 11), (27, y - 17), (30, y - 11)])
+        self.add(svg.path([bar, arrow], line(INK, 1.2)))
+        self.add(svg.text("N", 15, y - 8, fill=INK, font_size=11, text_anchor="middle"))
+        words = f"{self._scale_m / 1000:g} km"
+        self.add(svg.text(words, 40 + length / 2, y - 11, fill=INK, font_size=11, text_anchor="middle"))
+
+
+@dataclass(frozen=True, eq=False)
+class Backdrop:
+    """The coast, people, terrain and zones round a focus, worked out once for all its maps."""
+
+    field: Field
+    focus: Box
+
+    def map(self, title: str, width: int, faint: bool = False) -> Map:
+        """A `faint` one is grey and has no hills or zones, for colours to stand out on."""
+        drawn = Map(title, width, self.focus, self.field.grid.bounds)
+        drawn.land(land(self.field.frame, self.field.grid))
+        if not faint:
+            self._draw_hills(drawn)
+        self._draw_people(drawn, palette.FAINT_PEOPLE if faint else palette.PEOPLE)
+        with drawn.group("zones"):
+            for zone in () if faint else self.field.zones:
+                if zone.shape.intersects(shapely.box(*drawn.view)):
+                    drawn.plot(zone.shape, palette.ZONE)
+                    drawn.key("Restricted airspace", palette.ZONE, shape="area")
+        return drawn
+
+    def name_obstacles(self, drawn: Map) -> None:
+        """Label the zones and the highest peaks."""
+        with drawn.group("zones"):
+            for zone in self.field.zones:
+                middle = zone.shape.representative_point()
+                if spot := drawn.spot(middle.x, middle.y):
+                    words = zone.name
+                    if np.isfinite(zone.ceiling_m) and not drawn.is_narrow:
+                        words += f" to {amount(zone.ceiling_m / FT, 'ft')}"
+                    if not drawn.label(words, *spot, PURPLE, 10, gap=0, needed=False):
+                        drawn.label(zone.name, *spot, PURPLE, 10, gap=8, needed=False)
+        with drawn.group("peaks"):
+            highest = sorted(self.field.peaks, key=lambda peak: -peak.elevation_m)
+            seen = [(peak, spot) for peak in highest if (spot := drawn.spot(peak.x_m, peak.y_m))]
+            for peak, spot in seen[: 0 if drawn.is_narrow else _MOST_NAMED_PEAKS]:
+                drawn.label(f"{peak.name} {amount(peak.elevation_m, 'm')}", *spot, _HILL, 10, needed=False)
+
+    @cached_property
+    def _reach(self) -> Box:
+        views = np.array(
+            [_fitted(self.focus, self.field.grid.bounds, width)[0] for width in (WIDE_PX, NARROW_PX)]
+        )
+        return box_round([views.reshape(-1, 2)], 0.0)
+
+    @cached_property
+    def _homes(self) -> list[shapely.Geometry]:
+        grid = self.field.grid
+        density = Layer(grid, self.field.people / (grid.cell_m / 1000) ** 2).within(self._reach).smoothed()
+        return [density.above(level) for level in _DENSITIES]
+
+    @cached_property
+    def _hills(self) -> dict[float, shapely.Geometry]:
+        terrain = self.field.terrain
+        if terrain is None:
+            return {}
+        seen = Layer(terrain.grid, terrain.mean_m).within(self._reach)
+        known = seen.values[np.isfinite(seen.values)]
+        if not len(known) or known.max() - (low_m := max(known.min(), 0.0)) < _LEAST_RELIEF_M:
+            return {}
+        ground = Layer(seen.grid, np.nan_to_num(seen.values, nan=low_m)).smoothed()
+        step_m = round_step((known.max() - low_m) / 9)
+        levels = np.arange(step_m * (round(low_m / step_m) + 1), known.max(), step_m)
+        return {level: ground.above(level) for level in levels.tolist()}
+
+    def _draw_people(self, drawn: Map, colours: Sequence[str]) -> None:
+        label = estimate_label(self.field.people_estimated, self.field.people.sum())
+        words = f"Residents, {number(_DENSITIES[0])} to over {amount(_DENSITIES[-1], 'per km²')}"
+        with drawn.group("people"):
+            for shape, colour in zip(self._homes, colours, strict=True):
+                drawn.plot(shape, area(colour))
+            drawn.key(noted(words, label), *map(area, colours), shape="area")
+
+    def _draw_hills(self, drawn: Map) -> None:
+        with drawn.group("terrain"):
+            for shape in self._hills.values():
+                drawn.plot(shape, area(_HILL, 0.085))
+            if self._hills:
+                words = f"Ground, {number(min(self._hills))} to over {amount(max(self._hills), 'm')}"
+                drawn.key(words, *(area(_HILL, share) for share in (0.1, 0.25, 0.4)), shape="area")
+        with drawn.group("peaks"):
+            for peak in self.field.peaks:
+                if spot := drawn.spot(peak.x_m, peak.y_m):
+                    drawn.add(symbol("triangle", *spot, 2 if drawn.is_narrow else 3, area(_HILL)))
+                    drawn.key("Peaks", area(_HILL), shape="triangle")

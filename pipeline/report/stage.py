@@ -1,0 +1,103 @@
+"""The `report` stage: one page, its figures for papers, and its noise for a GIS."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from ...altitude.problems.workbench import Workbench
+from ..findings import Findings
+from . import route_maps, route_tables
+from .answer import Answer, answer_for, flown_sentence, further_figures, gain_split, shifts
+from .basis import assumptions
+from .choices import Choice, Choices
+from .climb_words import climb_table
+from .drawing import Figure
+from .front import front_chart
+from .gis import gis_files
+from .maps import Backdrop
+from .page import Table, Tile, encoded, render
+from .profiles import beneath_each, profile_charts
+
+_NEAR_PROFILE_M = 70_000.0
+
+
+@dataclass(frozen=True, eq=False)
+class _Sheet:
+    """What the page says of one choice."""
+
+    choice: Choice
+    answer: Answer
+    shifts: list[Tile]
+    towns: Table
+    places: Table
+    further: Table
+    checks: Table
+    climb: Table | None
+    legs: Table | None
+
+
+def report(findings: Findings, bench: Workbench) -> dict[str, bytes]:
+    choices = Choices.of(findings)
+    bench.progress(0.3)
+    figures = _figures(choices)
+    bench.progress(0.7)
+    sheets = [_sheet(choices, choice) for choice in choices.all]
+    page = render(
+        "report.html",
+        provenance=findings.provenance,
+        findings=findings,
+        choices=choices,
+        chosen=choices.first.id,
+        sheets=sheets,
+        options=[(sheet.choice.id, sheet.answer.brief) for sheet in sheets],
+        figures=figures,
+        flown_sentence=flown_sentence(choices),
+        gain=gain_split(choices),
+        planners=route_tables.planner_table(choices),
+        flights=route_tables.flight_table(choices),
+        trials=route_tables.trial_table(choices),
+        assumptions=assumptions(findings.case, findings.provenance),
+    )
+    alone = {name: figure.wide.standalone(choices.first.id) for name, figure in figures.items()}
+    return {
+        "report.html": page,
+        **{f"figures/{name}.svg": encoded(document) for name, document in alone.items()},
+        **gis_files(choices),
+    }
+
+
+def _figures(choices: Choices) -> dict[str, Figure]:
+    field, is_long = choices.findings.case.field, route_maps.is_long(choices)
+    near, beneath = Backdrop(field, route_maps.near_focus(choices)), beneath_each(choices)
+    measured = [
+        one for one in choices.findings.solutions if one.kind != "flown" or not choices.findings.planned
+    ]
+    longest_m = max(one.length_m for one in measured)
+    until_m = min(longest_m, _NEAR_PROFILE_M) if is_long else longest_m
+    draw = {
+        "map": partial(route_maps.route_map, choices, near),
+        "front": partial(front_chart, choices),
+        "profiles": partial(profile_charts, choices, beneath, until_m, False),
+    }
+    if choices.sid:
+        draw["change"] = partial(route_maps.change_map, choices, near)
+    if is_long:
+        draw["whole-map"] = partial(
+            route_maps.whole_map, choices, Backdrop(field, route_maps.whole_focus(choices))
+        )
+        draw["whole-profiles"] = partial(profile_charts, choices, beneath, longest_m, True)
+    return {name: Figure.of(function) for name, function in draw.items()}
+
+
+def _sheet(choices: Choices, choice: Choice) -> _Sheet:
+    findings, one = choices.findings, choice.solution
+    return _Sheet(
+        choice,
+        answer_for(choices, choice),
+        shifts(choices, choice),
+        route_tables.town_table(choices, choice),
+        route_tables.place_table(choices, choice),
+        Table.of(further_figures(choices, choice)),
+        route_tables.check_table(findings, one),
+        climb_table(findings.case.mission, one.trajectory, one.profile) if one.profile else None,
+        route_tables.leg_table(findings, one) if one.kind == "planned" else None,
+    )
