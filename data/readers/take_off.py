@@ -276,6 +276,11 @@ def _roll(run: Run, seen: _Motion, lift_off_s: float, runway: Runway, notes: lis
     roll_m = (
         min(float(np.clip(whole_m - aloft_m, 0.6 * roll_m, 1.4 * roll_m)), whole_m) if airborne else whole_m
     )
+    if not airborne:  # sparse samples overstate the first speed, but v^2 grows nearly as the distance does
+        later_s = min(lift_off_s, first_s + 20.0)
+        to_go_m = float(np.interp(later_s, seen.speeds.time_s, seen.distance_m))
+        steady_ms = float(seen.speeds.at(later_s)) * math.sqrt(roll_m / (roll_m + to_go_m))
+        end_ms = min(end_ms, max(1.1 * steady_ms, 15.0))
     roll_s = 2 * roll_m / end_ms
     end_s = first_s - (whole_m - roll_m) / aloft_ms
     share = np.arange(0.0, roll_s - 0.5) / roll_s
