@@ -50,8 +50,9 @@ def against_networkx():
         assert abs(cost - found.cost) < 1e-6 * cost
         whole = (heuristic_s + graph_s + twin_s) / (heuristic_s + search_s)  # both need the heuristic
         print(
-            f"{seed:4}  {len(graph):6}  {graph.number_of_edges():7}  {cost:9.0f}  {heuristic_s + search_s:10.3f}"
-            f"  {graph_s:17.1f}  {twin_s:4.2f}  {whole:5.0f}x  {twin_s / search_s:7.0f}x"
+            f"{seed:4}  {len(graph):6}  {graph.number_of_edges():7}  {cost:9.0f}"
+            f"  {heuristic_s + search_s:10.3f}  {graph_s:17.1f}  {twin_s:4.2f}"
+            f"  {whole:5.0f}x  {twin_s / search_s:7.0f}x"
         )
 
 

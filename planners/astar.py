@@ -1,7 +1,9 @@
 """A* and population-aware A* over the eight neighbours of a grid node, on networkx."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from .protocol import PlanRequest
 
 _MAX_NODES = 50_000
 _GOAL = -1
+_CROPS = np.array([1.02, 1.3, math.inf])  # times the least cost that there can be
 _NEIGHBOURS = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)])
 _TIE_BREAK = 1 + 1e-6  # of the many equal paths on a grid, follow one to its end
 
@@ -37,25 +40,18 @@ def _search(request: PlanRequest, cost: Floats) -> Floats:
     if math.isinf(lattice.cost_to_go[lattice.start]):
         raise request.no_route()
     to_go = [*(_TIE_BREAK * lattice.cost_to_go).tolist(), 0.0]
-    for nodes in _crops(lattice):
-        try:
+    # Building a graph of the whole map takes far longer than A* does, so begin with the nodes of cheap paths.
+    backwards = replace(lattice, request=replace(request, goal=request.start_xy))
+    least_through = backwards.cost_to_go + lattice.cost_to_go
+    for most in _CROPS * (lattice.cost_to_go[lattice.start] + spacing):
+        graph, best = _graph(lattice, least_through < most), {lattice.start: (0.0, request.flown_m)}
+        with suppress(nx.NetworkXNoPath):
             found = nx.astar_path(
-                _graph(lattice, nodes), lattice.start, _GOAL, lambda node, _: to_go[node], _weights(lattice)
+                graph, lattice.start, _GOAL, lambda at, _: to_go[at], _weights(lattice, best)
             )
-        except nx.NetworkXNoPath:
-            continue
-        return lattice.path(found[:-1], math.pi / 4)
+            if best[_GOAL][0] <= most:
+                return lattice.path(found[:-1], math.pi / 4)
     raise request.no_route()
-
-
-def _crops(lattice: Lattice) -> Iterator[Bools]:
-    """Ever larger sets of nodes to search. Building a graph of the whole map takes far longer than A* does.
-
-    No path through a node costs less than the straight line to it plus its cost to go.
-    """
-    bound = np.hypot(*(lattice.points - lattice.request.start_xy).T) + lattice.cost_to_go
-    yield bound <= 1.25 * lattice.cost_to_go[lattice.start] + 4 * lattice.grid.cell_m
-    yield bound < math.inf
 
 
 def _graph(lattice: Lattice, kept: Bools) -> Any:
@@ -76,10 +72,14 @@ def _graph(lattice: Lattice, kept: Bools) -> Any:
     return graph
 
 
-def _weights(lattice: Lattice) -> Callable[[int, int, object], float | None]:
-    """The cost of an edge, or None where it is blocked at the height that the best path to it has reached."""
+def _weights(
+    lattice: Lattice, best: dict[int, tuple[float, float]]
+) -> Callable[[int, int, object], float | None]:
+    """The cost of an edge, or None where it is blocked at the height that the best path to it has reached.
+
+    `best` holds the cost and the distance flown to each node reached, and is kept up to date.
+    """
     request = lattice.request
-    best = {lattice.start: (0.0, request.flown_m)}  # cost and distance flown
 
     def weight(node: int, other: int, _: object) -> float | None:
         here, there = lattice.points[node], request.goal if other == _GOAL else lattice.points[other]

@@ -16,6 +16,7 @@ BUCKET_M = 1000.0
 
 # The planners' kernels allocate nothing, and counting references to their tables would be most of their time.
 kernel = compiled_with(_nrt=False)
+inlined = compiled_with(_nrt=False, forceinline=True)
 
 
 class Barriers(NamedTuple):
@@ -30,6 +31,7 @@ class Barriers(NamedTuple):
     bucket_columns: int
     bucket_start: Ints  # where each square's run begins in `nearby`
     nearby: Ints  # the capsules that a piece can touch if its middle is in the square
+    open_from_m: Floats  # after flying this far, nothing blocks a piece whose middle is in the square
     ground_west_m: float
     ground_south_m: float
     ground_cell_m: float
@@ -121,6 +123,15 @@ def _meets_ground(
     return False
 
 
+@inlined
+def is_open(barriers: Barriers, x: float, y: float, flown_m: float) -> bool:
+    """Whether a piece with its middle here is sure to be clear. Most are, and this is far quicker to tell."""
+    if not (barriers.west_m <= x <= barriers.east_m and barriers.south_m <= y <= barriers.north_m):
+        return False
+    row, column = int((y - barriers.south_m) / BUCKET_M), int((x - barriers.west_m) / BUCKET_M)
+    return bool(flown_m >= barriers.open_from_m[row * barriers.bucket_columns + column])
+
+
 @kernel
 def piece_blocker(
     barriers: Barriers,
@@ -160,6 +171,8 @@ def segment_blocker(
     dx, dy, step = (x1 - x0) / pieces, (y1 - y0) / pieces, length / pieces
     for piece in range(pieces):
         x, y, along = x0 + piece * dx, y0 + piece * dy, piece * step
+        if is_open(barriers, x + dx / 2, y + dy / 2, least_m + along):
+            continue
         found = piece_blocker(barriers, x, y, x + dx, y + dy, least_m + along, most_m + along + step, 0.0)
         if found != CLEAR:
             return found

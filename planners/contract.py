@@ -34,7 +34,7 @@ def _noise_cost(task: Task) -> Callable[[float], Floats]:
 
 
 def check_planner(planner: Planner) -> None:
-    """Raise AssertionError unless the planner gives a sound path on each made-up map, and the same one twice."""
+    """Raise AssertionError unless the planner gives the same sound path twice on each made-up map."""
     name = getattr(planner, "__name__", type(planner).__name__)
     for case, task in _cases().items():
         noise = _noise_cost(task)

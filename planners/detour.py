@@ -74,7 +74,7 @@ def _search(task: Task, pilot: Pilot, length_m: float) -> list[Sketch]:
 
 
 def _draw(task: Task, length_m: float, turns: int, random: np.random.Generator) -> Floats:
-    """Random chains with `turns` turning points, in the longest stretch before the first fix that comes early."""
+    """Random chains, with `turns` turning points in the longest stretch before a fix that comes too soon."""
     needs, along = np.append(task.needs_m[:-1], length_m), distances_along(task.corners)
     short = needs - task.initial.length_m - along[1:]
     stretch = int(np.argmax(np.diff(along)[: np.argmax(short >= min(short.max(), 0.0)) + 1]))
@@ -123,7 +123,7 @@ def _bows(ends: Floats, lengths_m: Floats, turns: int, random: np.random.Generat
 
 
 def _waypoints(task: Task, pilot: Pilot, chain: Floats) -> tuple[tuple[Fix, ...], ...]:
-    """The middle of each turn that begins on a turning point, unless it crowds the point before or the fix."""
+    """The middle of each turn that begins on a turning point, unless it crowds its neighbours."""
     track, found = pilot.track(chain), []
     reached = [pilot.track(chain[: index + 1]).length_m for index in range(len(chain))]
     pinned = np.flatnonzero(chain[:, PINNED])

@@ -103,7 +103,7 @@ class Fit:
         return float(end[0, COST] + _skipped_m(end, self._outline_m)[0] + loop)
 
     def drafts(self, stations_on: Sequence[Floats] | None = None) -> list[Floats]:
-        """The best few chains, which keep every rule but the least lengths. Stations may lie on another path."""
+        """The best few chains. They keep every rule, but may be too short for the climb."""
         chains: list[Floats] = []
         for effort in _EFFORTS:
             chains = sorted([*chains, *self._beam(stations_on or self.stretches, effort)], key=self._price_m)
@@ -183,7 +183,7 @@ class Fit:
         before = np.array([label.state for label in labels])
         chains = np.tile(steps, (len(labels), 1, 1))
         flown, climb = before[:, FLOWN, None], self.task.climb
-        # Radii come as multiples of the tightest. A turn is taken to last three radii, and checked when flown.
+        # Radii come as multiples of the tightest. A turn is taken to last three radii, and checked later.
         lasts = climb.radius_at(flown) * np.linspace(0.0, 3.0, 7)
         chains[:, :, RADIUS] *= 1.01 * climb.radius_at(flown + lasts).max(axis=1, keepdims=True)
         if steps[0, KIND] == ONTO:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..data.arrays import Floats, Ints
 from ..data.grid import Grid
-from .collision import CLEAR, Barriers, kernel, segment_blocker
+from .collision import CLEAR, Barriers, inlined, kernel, segment_blocker
 from .obstacles import distances_along
 from .protocol import PlanRequest
 
@@ -69,7 +69,7 @@ class Lattice:
 
     @cached_property
     def last_steps(self) -> Floats:
-        """For each node, the cost of going straight to the goal: inf from too far, or through a lasting obstacle."""
+        """The cost from each node straight to the goal: inf from too far, or through a lasting obstacle."""
         goal = np.array(self.request.goal)
         length = np.hypot(*(goal - self.points).T)
         near = np.flatnonzero(length <= self.goal_reach_m)
@@ -84,7 +84,7 @@ class Lattice:
 
     @cached_property
     def cost_to_go(self) -> Floats:
-        """The cost from each node to the goal, if turns were free and the aircraft above all it can ever clear.
+        """The cost from each node to the goal, with free turns, and above all that can ever be cleared.
 
         That relaxes the search's own problem, so as a heuristic it is admissible and consistent.
         """
@@ -94,7 +94,7 @@ class Lattice:
         return to_go
 
     def path(self, nodes: Sequence[int], max_kink_rad: float) -> Floats:
-        """The polyline through nodes to the goal, less the dog-legs that only the lattice's directions cause."""
+        """The polyline through nodes to the goal, less the dog-legs that only the lattice causes."""
         path = np.vstack([self.points[list(nodes)], self.request.goal])
         path[0] = self.request.start_xy
         path = path[np.append(np.hypot(*np.diff(path, axis=0).T) > 1e-6, True)]
@@ -164,7 +164,7 @@ def _moves(grid: Grid, offsets: Ints) -> Moves:
     return Moves(*origin, offsets, lengths, np.array(first), np.array(nodes), np.array(weights))
 
 
-@kernel
+@inlined
 def move_cost(moves: Moves, cost: Floats, node: int, move: int) -> float:
     total = 0.0
     for term in range(moves.first_term[move], moves.first_term[move + 1]):
@@ -172,7 +172,7 @@ def move_cost(moves: Moves, cost: Floats, node: int, move: int) -> float:
     return total
 
 
-@kernel
+@inlined
 def move_is_clear(
     moves: Moves, barriers: Barriers, column: int, row: int, move: int, least_m: float, most_m: float
 ) -> bool:

@@ -15,7 +15,7 @@ from ..data.features import Fix
 from ..data.grid import Grid
 from ..data.track import Leg, Track
 from .coded_leg import LONGEST_ARC_RAD, ON_FIX_M
-from .collision import CLEAR, MAX_PAD_M, PIECE_M, Barriers, kernel, piece_blocker
+from .collision import CLEAR, MAX_PAD_M, PIECE_M, Barriers, is_open, kernel, piece_blocker
 from .task import Task
 
 # Kinds of manoeuvre.
@@ -215,7 +215,8 @@ def _walk(
         lower = price[row, column] + (u - column) * (price[row, column + 1] - price[row, column])
         upper = price[row + 1, column] + (u - column) * (price[row + 1, column + 1] - price[row + 1, column])
         cost += step * (lower + (v - row) * (upper - lower))
-        if piece_blocker(barriers, x, y, x + dx, y + dy, flown, flown + step, pad) != CLEAR:
+        near = not is_open(barriers, x + dx / 2, y + dy / 2, flown)
+        if near and piece_blocker(barriers, x, y, x + dx, y + dy, flown, flown + step, pad) != CLEAR:
             state[FAULT] += step
         if limit < math.inf and (cost > limit or state[FAULT] > 0):
             state[FAULT] = math.inf

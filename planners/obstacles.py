@@ -13,24 +13,15 @@ from ..data.departure import Departure, NominalClimb
 from ..data.features import Zone
 from ..data.grid import Grid
 from ..data.track import Track
-from .collision import BUCKET_M, CLEAR, MAX_PAD_M, PIECE_M, Barriers, find_blockers
+from .barriers import Obstacle, barriers_of
+from .collision import BUCKET_M, CLEAR, PIECE_M, Barriers, find_blockers
 from .field import Field
 from .ground import Ground
 
 _STEEPEST_OVER_NOMINAL = 1.75  # full thrust at the lowest speed, against the standard procedures
 _MARGIN_KEPT = 0.6  # of the room that there is, where a point of the route lies inside a zone's margin
-_LONGEST_EDGE_M = 5000.0
 _ON_EDGE_M = 10.0
 _SAMPLE_M = 100.0
-
-
-@dataclass(frozen=True)
-class _Obstacle:
-    name: str
-    shape: shapely.Geometry
-    radius_m: float
-    from_m: float
-    until_m: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +40,7 @@ class Obstacles:
         zones, notes = _zones(field, departure, heights, initial)
         peak_until = heights.clears_ground_m(ground.peak_discs[:, 3])
         peaks = [
-            _Obstacle(f"the peak {peak.name}".strip(), shapely.Point(x_m, y_m), reach_m, 0.0, until_m)
+            Obstacle(f"the peak {peak.name}".strip(), shapely.Point(x_m, y_m), reach_m, 0.0, until_m)
             for peak, (x_m, y_m, reach_m, _), until_m in zip(
                 field.peaks, ground.peak_discs, peak_until, strict=True
             )
@@ -57,10 +48,14 @@ class Obstacles:
         listed = [*zones, *peaks]
         if departure.corridor is not None:
             outside = _outside_corridor(field.grid, departure, initial)
-            listed.append(_Obstacle("the edge of the corridor", outside, 0.0, 0.0, math.inf))
+            listed.append(Obstacle("the edge of the corridor", outside, 0.0, 0.0, math.inf))
         listed = [one for one in listed if one.until_m > max(one.from_m, initial.length_m)]
         listed.sort(key=lambda one: one.from_m <= 0)
-        barriers = _barriers(field, listed, heights)
+        ground_until = [
+            heights.clears_ground_m(elevation) if field.terrain else np.zeros((0, 0))
+            for elevation in (ground.top_m, ground.highest_m)
+        ]
+        barriers = barriers_of(field.grid, listed, ground, *ground_until)
         bare = barriers.capsules.copy()
         bare[np.isin(bare[:, 7] - 2, [n for n, one in enumerate(listed) if one in zones]), 4] = 0.0
         names = ("the edge of the map", "high ground", *(one.name for one in listed))
@@ -142,7 +137,7 @@ def _ends(departure: Departure, initial: Track) -> Any:
 
 def _zones(
     field: Field, departure: Departure, heights: _Heights, initial: Track
-) -> tuple[list[_Obstacle], list[str]]:
+) -> tuple[list[Obstacle], list[str]]:
     """The zones, with margins that leave the end of the initial leg and the fixes after it in the clear."""
     ends, flown = _ends(departure, initial), initial.length_m
     obstacles, notes = [], []
@@ -157,7 +152,7 @@ def _zones(
         if zone.name in departure.waived_zones and from_m <= flown and zone.shape.intersects(ends[0]):
             from_m = flown + _way_out_m(zone.shape.buffer(margin), initial) + PIECE_M
             notes.append(f"The initial leg ends inside {zone.name}, which the route leaves straight ahead.")
-        obstacles.append(_Obstacle(f"the zone {zone.name}", zone.shape, margin, from_m, until_m))
+        obstacles.append(Obstacle(f"the zone {zone.name}", zone.shape, margin, from_m, until_m))
     return obstacles, notes
 
 
@@ -175,58 +170,3 @@ def _way_out_m(shape: shapely.Geometry, initial: Track) -> float:
     x_m, y_m, heading = initial.end.x_m, initial.end.y_m, initial.end.heading_rad
     inside = shapely.intersects_xy(shape, x_m + ahead * math.cos(heading), y_m + ahead * math.sin(heading))
     return float(ahead[np.argmin(inside)]) + PIECE_M
-
-
-def _outline(part: shapely.Geometry) -> Floats:
-    """Rows of x0, y0, x1, y1."""
-    if part.geom_type == "Point":
-        return np.tile(shapely.get_coordinates(part), 2)
-    part = shapely.segmentize(part, _LONGEST_EDGE_M)
-    lines = shapely.get_rings(part) if part.geom_type == "Polygon" else [part]
-    return np.vstack([np.hstack([at[:-1], at[1:]]) for at in map(shapely.get_coordinates, lines)])
-
-
-def _barriers(field: Field, listed: list[_Obstacle], heights: _Heights) -> Barriers:
-    capsules, areas, count = [np.empty((0, 8))], [], 0
-    for number, one in enumerate(listed, start=2):
-        for part in shapely.get_parts(shapely.get_parts(one.shape)):
-            if part.is_empty:
-                continue
-            edges = _outline(part)
-            rest = np.tile([one.radius_m, one.from_m, one.until_m, number], (len(edges), 1))
-            capsules.append(np.hstack([edges, rest]))
-            if part.geom_type == "Polygon":
-                areas.append([count, count + len(edges), *part.bounds])
-            count += len(edges)
-    table = np.vstack(capsules)
-    west, south, east, north = map(float, field.grid.bounds)
-    ground, no_ground = heights.ground, np.zeros((0, 0))
-    buckets = Grid(
-        west, south, BUCKET_M, int((east - west) / BUCKET_M) + 1, int((north - south) / BUCKET_M) + 1
-    )
-    return Barriers(
-        *(west, south, east, north),
-        table,
-        np.array(areas, float).reshape(-1, 6),
-        buckets.columns,
-        *_bucketed(buckets, table),
-        *(float(ground.grid.west_m), float(ground.grid.south_m), float(ground.grid.cell_m)),
-        heights.clears_ground_m(ground.top_m) if field.terrain else no_ground,
-        np.ascontiguousarray(ground.reach_m),
-        float(ground.reach_m.max()),
-        heights.clears_ground_m(ground.highest_m) if field.terrain else no_ground,
-    )
-
-
-def _bucketed(buckets: Grid, capsules: Floats) -> tuple[Ints, Ints]:
-    """Where each bucket's run of nearby capsules starts, and the runs."""
-    bucket = capsule = np.empty(0, np.int64)
-    if len(capsules):
-        centres = shapely.STRtree(shapely.points(*(at.ravel() for at in buckets.centres())))
-        middles = shapely.points((capsules[:, :2] + capsules[:, 2:4]) / 2)
-        extent = np.hypot(*(capsules[:, :2] - capsules[:, 2:4]).T) / 2 + capsules[:, 4]
-        reach = extent + PIECE_M / 2 + MAX_PAD_M + BUCKET_M / math.sqrt(2)
-        capsule, bucket = centres.query(middles, "dwithin", reach)
-    order = np.argsort(bucket, kind="stable")
-    starts = np.searchsorted(bucket[order], np.arange(buckets.rows * buckets.columns + 1))
-    return starts.astype(np.int64), capsule[order].astype(np.int64)

@@ -105,7 +105,7 @@ class Asking:
         return stretches
 
     def _after_turning_round(self, start: Pose, goal: Fix, flown_m: float, path: Floats) -> Floats:
-        """A planner that knows no headings turns round on the spot. Fly that turn, and ask again from its end."""
+        """Where a planner turns round on the spot, fly that turn and ask again from its end."""
         radius = self.task.radius_m(flown_m, flown_m + 3 * float(self.task.climb.radius_at(flown_m)))
         along = distances_along(path)
         near, far = np.transpose([np.interp([radius, 6 * radius], along, values) for values in path.T])

@@ -16,10 +16,11 @@ from ..data.departure import NominalClimb
 from ..data.errors import NoRouteError
 from ..data.grid import Grid
 from ..data.track import Pose
-from .collision import CLEAR
+from .collision import CLEAR, MAP_EDGE
 from .obstacles import Obstacles
 
 _NAMED = 4
+_BY_START_M = 3000.0  # a point this close is taken to be reached directly; any other, by however long a way
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,21 +60,22 @@ class PlanRequest:
         `flown_m` is the distance from brake release to `a`, which sets the height. Without it, the answer
         holds however the aircraft got there.
         """
-        least, most = self._flown_to(np.asarray(a, float)) if flown_m is None else (flown_m, flown_m)
-        return bool(self.obstacles.blockers(a, b, least, most)[0] == CLEAR)
-
-    def _flown_to(self, points: Floats) -> tuple[Floats, Floats]:
-        """Bounds on the distance flown. Only close to the start is there an upper one."""
-        direct = np.hypot(points[..., 0] - self.start.x_m, points[..., 1] - self.start.y_m)
-        radius = self.climb.radius_at(self.flown_m)
-        return self.flown_m + direct, self.flown_m + np.where(direct < radius, direct, 1e9)
+        if flown_m is not None:
+            return bool(self.obstacles.blockers(a, b, flown_m, flown_m)[0] == CLEAR)
+        direct = math.dist(np.asarray(a, float).tolist(), self.start_xy)
+        least = self.flown_m + direct
+        return bool(
+            self.obstacles.blockers(a, b, least, least if direct < _BY_START_M else math.inf)[0] == CLEAR
+        )
 
     @cached_property
     def _blockers(self) -> Ints:
         centres = np.column_stack([at.ravel() for at in self.grid.centres()])
         found = np.full(len(centres), CLEAR)
         half = self.grid.cell_m / 2 * (1 - 1e-12)
-        least, most = self._flown_to(centres)
+        direct = np.hypot(*(centres - self.start_xy).T)
+        least = self.flown_m + direct
+        most = np.where(direct < _BY_START_M, least, math.inf)
         for spoke in half * np.array([(1, 0), (0, 1), (1, 1), (1, -1)]):
             across = self.obstacles.blockers(centres - spoke, centres + spoke, least - 3 * half, most)
             found = np.maximum(found, across)
@@ -100,10 +102,10 @@ class PlanRequest:
         x_m, y_m = self.grid.centres()
         radius = float(self.climb.radius_at(self.flown_m))
         to_an_end = np.minimum(*(np.hypot(x_m - x, y_m - y) for x, y in (self.start_xy, self.goal)))
-        near = self._names(to_an_end < 3 * radius) or self._names(to_an_end < math.inf)
-        return NoRouteError(
-            f"turns of {radius / 1000:.1f} km radius or more cannot keep clear of {near or 'the edge of the map'}"
+        near = (
+            self._names(to_an_end < 3 * radius) or self._names(self.blocked) or self.obstacles.names[MAP_EDGE]
         )
+        return NoRouteError(f"turns of {radius / 1000:.1f} km radius or more cannot keep clear of {near}")
 
     def _names(self, cells: Bools) -> str:
         counts = Counter(self._blockers[cells & self.blocked].tolist())

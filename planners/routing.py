@@ -114,7 +114,7 @@ def _is_new(points: Floats, routes: Sequence[Route], of_paths: bool = False) -> 
 
 
 def _adds_to(known: Sequence[Route], route: Route, asking: Asking) -> bool:
-    """Whether a route is new, and nearly as good as the known ones by its own weight, with no needless loop."""
+    """Whether a route is new, has no needless loop, and by its own weight is nearly as good as the rest."""
     if has_loop(route.track) and not all(has_loop(other.track) for other in known):
         return False
     points = route.track.points(500.0)
@@ -166,7 +166,7 @@ def _without_loop(asking: Asking, route: Route) -> Route:
 
 
 def _borrowed_drafts(asking: Asking, fit: Fit) -> list[Floats]:
-    """A path that ignores the turn radius may lead where no aircraft can follow. The steering search's does not."""
+    """Where no aircraft can follow a path, take the stations from the steering search's."""
     if asking.planner is pastar_steering:
         return []
     try:
@@ -235,7 +235,7 @@ def _people_between(field: Field, one: Track, other: Track) -> float:
 
 
 def _other_side(asking: Asking, routes: Sequence[Route]) -> Route | None:
-    """Where a weight only repeats a route, the best way that keeps apart from those found, if it is nearly as good.
+    """For a weight that only repeats a route, the best way that keeps apart from those found.
 
     The routes found are added to the potential, as if people lived along them.
     """

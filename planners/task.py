@@ -51,7 +51,7 @@ class Task:
         return np.array([(end.x_m, end.y_m), *((fix.x_m, fix.y_m) for fix in self.fixes)], np.float64)
 
     def through_heading_rad(self, index: int) -> float | None:
-        """A fix's own heading, or for one on the way, a heading that suits the nearer of its neighbours most."""
+        """A fix's own heading, or for one on the way, a mean that leans to its nearer neighbour."""
         if self.fixes[index].heading_rad is not None or index == len(self.fixes) - 1:
             return self.fixes[index].heading_rad
         legs = np.diff(self.corners[index : index + 3], axis=0)

@@ -16,11 +16,11 @@ def plan(request: PlanRequest) -> np.ndarray:
     """(x, y) rows from the start to the goal. quietclimb fits the turns and sees to the climb."""
     x_m, y_m = request.grid.centres()
     free = np.column_stack([x_m[~request.blocked], y_m[~request.blocked]])
-    scattered = np.random.default_rng(0).permutation(free)[:1500]
+    scattered = np.random.default_rng(0).permutation(free)[:1200]
     points = np.vstack([request.start_xy, request.goal, scattered])
 
     roads = nx.empty_graph(len(points))
-    _, nearest = KDTree(points).query(points, k=min(16, len(points)))
+    _, nearest = KDTree(points).query(points, k=min(14, len(points)))
     pairs = np.array([(a, b) for a, row in enumerate(nearest) for b in row if a < b])
     along = np.linspace(points[pairs[:, 0]], points[pairs[:, 1]], 6)
     prices = request.grid.sample(request.cost, along[..., 0], along[..., 1]).mean(axis=0)

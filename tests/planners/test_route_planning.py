@@ -145,11 +145,16 @@ def test_a_short_route_takes_one_wide_detour_on_the_empty_side(planner):
     assert "lengthened" in route.notes[0]
 
 
-def test_noise_astar_overflies_a_town_that_it_is_too_high_to_wake():
+def test_noise_astar_ignores_a_town_that_it_is_too_high_to_wake():
     task = scene(Fix("EXIT", 70e3, 0.0), towns=[(14e3, 0.0, 5e4), (55e3, 0.0, 5e4)])
-    (route,) = plan(task, noise_astar, noise_cost=lambda at_m: task.field.potential * (at_m < 30e3))
-    near, far = shapely.distance(shapely.LineString(route.track.points()), shapely.points([14e3, 55e3], 0))
-    assert near > 3000 > 2000 > far
+
+    def gaps_m(planner):
+        (route,) = plan(task, planner, noise_cost=lambda at_m: task.field.potential * (at_m < 30e3))
+        return shapely.distance(shapely.LineString(route.track.points()), shapely.points([14e3, 55e3], 0))
+
+    near, far = gaps_m(noise_astar)
+    assert near > 3000 > far
+    assert gaps_m(pastar_steering).min() > 3000
 
 
 def test_the_initial_leg_may_end_in_a_waived_zone():

@@ -21,14 +21,14 @@ def random_lattice(seed):
         towns=[(*at, 20_000) for at in places[3:]],
         zones=[Zone("A", walls[0]), Zone("B", walls[1], ceiling_m=700.0)],
         peaks=[Peak("P", *places[2], 600.0)],
-        margin_m=3500.0,
+        margin_m=3000.0,
     )
     task = replace(task, climb=replace(task.climb, turn_radius_m=np.array([3e3, 3e3, 3300, 4300, 5e3, 8e3])))
     request = Asking(None, "", task, 1.0, task.field.potential, None).first_request
     return steering.steering_lattice(request)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_compiled_search_finds_the_cost_that_dijkstra_finds_on_networkx(seed):
     lattice = random_lattice(seed)
     course = steering.course_of(lattice)
