@@ -9,7 +9,7 @@ from typing import Literal
 from .npd import NoiseTable
 
 # Names of ratings, as `AircraftData.ratings` and `Step.rating` spell them.
-TAKEOFF, CLIMB, IDLE = "maxtakeoff", "maxclimb", "idleapproach"
+TAKEOFF, CLIMB = "maxtakeoff", "maxclimb"
 DEEP_CUTBACK, ADAPTED = "minimumthrust", "adaptedthrust"  # worked out from the weight, not tabulated
 
 StepKind = Literal["takeoff", "climb", "accelerate", "level"]

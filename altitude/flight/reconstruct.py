@@ -148,4 +148,5 @@ def _estimated_thrust_n(mission: Mission, nodes: Floats, flows: list[Airflow], m
     seen = (climbed_m > _DERATE_SEEN_M[0]) & (climbed_m < _DERATE_SEEN_M[1])
     derate = needed_n[seen].sum() / takeoff_n[seen].sum() if seen.any() else 1.0
     is_taking_off = climbed_m <= _DERATE_SEEN_M[0]
-    return np.where(is_taking_off, np.clip(derate, _DEEPEST_DERATE, 1.0) * takeoff_n, thrust_n)
+    thrust_n[is_taking_off] = np.clip(derate, _DEEPEST_DERATE, 1.0) * takeoff_n[is_taking_off]
+    return np.asarray(thrust_n)

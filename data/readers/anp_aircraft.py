@@ -11,7 +11,6 @@ from ..aircraft_data import (
     ADAPTED,
     CLIMB,
     DEEP_CUTBACK,
-    IDLE,
     TAKEOFF,
     AircraftData,
     AircraftEntry,
@@ -148,14 +147,17 @@ def _levels(rows: list[Row], metric: str, npd_id: str) -> Floats:
 
 def _ratings(jets: list[Row], propellers: list[Row]) -> dict[str, Rating]:
     sets = {
-        name_key(name): tuple(row[column] or 0.0 for column in ("E", "F", "Ga", "Gb", "H"))
+        name_key(name): tuple(row[column] for column in ("E", "F", "Ga", "Gb", "H"))
         for name, row in _by(jets, "rating").items()
-        if row["E"] is not None
+        if not name_key(name).startswith(("general", "idle"))
     }
+    for name, coefficients in sets.items():
+        if None in coefficients:
+            raise UnflyableError(f"its rating '{name}' has a blank among E, F, Ga, Gb and H")
     ratings = {
         name: Rating(flat, sets.get(_HOT_ROWS.get(name, "")) or sets.get(f"{name}hitemp") or _when_hot(flat))
         for name, flat in sets.items()
-        if name not in ("general", IDLE) and not name.endswith("hitemp")
+        if not name.endswith("hitemp")
     }
     for name, row in _by(propellers, "rating").items():
         if (row["efficiency"] or 0) > 0 and (row["hp"] or 0) > 0:

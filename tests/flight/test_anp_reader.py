@@ -109,6 +109,7 @@ def test_a_zip_with_prefixes_a_folder_and_sep_lines(copy, tmp_path):
         ("Aircraft", ";CFM565;", ";OTHER;", "noise table OTHER"),
         ("Aerodynamic_coefficients", ";ZERO;", ";UP;", "flap 'ZERO'"),
         ("Jet_engine_coefficients", ";MaxClimb;", ";Cruise;", "MaxClimb"),
+        ("Jet_engine_coefficients", ";-4.3786;", ";;", "has a blank"),
         ("Jet_engine_coefficients", ";MaxClimbHiTemp;", ";MaxClimb;", "twice"),
         ("Default_departure_procedural_steps", ";Accelerate;", ";Hover;", "step type 'Hover'"),
         ("NPD_data", "L_630ft", "L_600ft", "no column 'L_630ft'"),

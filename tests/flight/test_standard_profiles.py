@@ -9,6 +9,7 @@ from flight.missions import flight_of, mission_of, performance_of, track_of
 from quietclimb.altitude.flight.standard import nominal_climb, standard_profile
 from quietclimb.data.errors import InputError, NoRouteError
 from quietclimb.data.features import Fix
+from quietclimb.data.geodesy import LocalFrame
 from quietclimb.data.readers.anp import BUNDLED
 from quietclimb.data.rules import Rules
 from quietclimb.data.trajectory import BANK, CAS, DISTANCE, FUEL, GROUND_SPEED, HEIGHT, TIME
@@ -78,7 +79,16 @@ def test_a_higher_least_cutback_is_obeyed():
 
 def test_arnem_2n_has_ho_huus_time_and_fuel():
     """Runway 09, EH055, EH042 and IVLUT, with fly-by turns. The paper starts at 35 ft."""
-    track = track_of(7250.0, (1960.0, -1 / 4200), 5470.0, (730.0, 1 / 4200), 20_540.0)
+    lat, lon = np.transpose(
+        [(52.316623, 4.746298), (52.320833, 4.866667), (52.295556, 4.962222), (52.244114, 5.256961)]
+    )
+    x_m, y_m = LocalFrame(lat[0], lon[0]).to_local(lat, lon)
+    chords = np.diff(x_m + 1j * y_m)
+    turns, radius_m = np.diff(np.angle(chords)), 4200.0
+    cuts_m = np.pad(radius_m * np.tan(np.abs(turns) / 2), 1)
+    straights = np.abs(chords) - cuts_m[:-1] - cuts_m[1:]
+    arcs = [(radius_m * abs(turn), np.sign(turn) / radius_m) for turn in turns]
+    track = track_of(straights[0], arcs[0], straights[1], arcs[1], straights[2])
     flight = flight_of(mission_of(elevation_ft=-11), track)
     time_s, fuel_kg = (flight.last(c) - np.interp(35 * FT, flight[HEIGHT], flight[c]) for c in (TIME, FUEL))
     print(f"ARNEM 2N: {time_s:.0f} s, {fuel_kg:.0f} kg")
