@@ -7,6 +7,8 @@ from pydantic import Field, PrivateAttr
 
 from .route_sources import TrackFile
 from .rules import Rules
+from .scenario_equity import EquitySettings
+from .scenario_fleet import AllocateSettings
 from .scenario_places import (
     CeilingSettings,
     CorridorSettings,
@@ -86,6 +88,8 @@ class Scenario(Settings):
     surface: SurfaceSettings = Field(SurfaceSettings(), description="The ground tracks.")
     altitude: AltitudeSettings = Field(AltitudeSettings(), description="The climb on each track.")
     refine: RefineSettings = Field(RefineSettings(), description="Track and climb together.")
+    allocate: AllocateSettings | None = Field(None, description="For `quietclimb allocate`.")
+    equity: EquitySettings | None = Field(None, description="For `quietclimb equity`.")
     stages: dict[StageName, str] = Field({}, description="Plug-ins that replace whole stages, by stage.")
 
     _source: str = PrivateAttr("the scenario")

@@ -11,7 +11,7 @@ import platformdirs
 from .atomic import PARTIAL_SUFFIX, write_atomically
 
 _HEADER = b"quietclimb cache 1\n"
-_OURS = re.compile(rf"[a-z]+-[0-9a-f]{{64}}\.(result|memo.*)|\.[0-9a-f]{{32}}{re.escape(PARTIAL_SUFFIX)}")
+_OURS = re.compile(rf"[a-z_]+-[0-9a-f]{{64}}\.(result|memo.*)|\.[0-9a-f]{{32}}{re.escape(PARTIAL_SUFFIX)}")
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,8 @@ _SCENARIO_COMMANDS = {
     "run": "Run every stage, and compare the routes with the published SID.",
     "check": "Validate a scenario, and say what was read from each input.",
     "assess": "Score flown tracks beside the SID.",
+    "allocate": "Design two routes, and share a fleet between them.",
+    "equity": "Share the noise fairly between sensitive places.",
     "field": "Stage 1: people, terrain and zones on a grid.",
     "initial": "Stage 2: the take-off roll and the first leg.",
     "surface": "Stage 3: ground tracks from each planner.",
@@ -95,7 +97,7 @@ def _scenario_command(command: str) -> Callable[..., None]:
         if as_json:
             sys.stdout.write(outcome.files["summary.json"].decode())
             return
-        terminal.print_summary(outcome.summary)
+        terminal.print_outcome(outcome)
         if folder:
             terminal.say(
                 f"Wrote {folder / ('report.html' if 'report.html' in outcome.files else 'summary.json')}"
@@ -123,6 +125,38 @@ def init(
     from .new_scenario import write_new_scenario
 
     write_new_scenario(icao, runway, to, aircraft, output, force)
+
+
+@app.command()
+def batch(
+    study: Annotated[Path, typer.Argument(help="A TOML file: a scenario and a matrix of cases.")],
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="By default results/STUDY.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="An existing Dask cluster.")
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Local processes. By default, one for each core.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Run again even what is cached.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Run many scenarios, on local processes or a Dask cluster."""
+    from .batch.command import batch_command
+
+    raise typer.Exit(batch_command(study, out, scheduler, workers, force, as_json))
+
+
+class CacheAction(StrEnum):
+    INFO = "info"
+    CLEAR = "clear"
+
+
+@app.command()
+def cache(action: CacheAction, as_json: AsJson = False) -> None:
+    """Show the cache's folder and size, or remove what quietclimb wrote there."""
+    from .cache_command import cache_command
+
+    cache_command(action is CacheAction.CLEAR, as_json)
 
 
 class Listing(StrEnum):

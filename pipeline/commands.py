@@ -2,25 +2,20 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from ..data.errors import InputError, NoRouteError
+from ..data.units import NM
 from . import out_folder, steps
+from .allocation import allocate
 from .conclusions import Depth, findings_of, flight_warnings, provenance_of
-from .findings import Findings
+from .equity import equity
 from .formats import json_bytes, lines_geojson
+from .outcome import Outcome
 from .study import Study
 from .summary import bare_summary, summary_of
-
-
-@dataclass(frozen=True)
-class Outcome:
-    summary: dict[str, Any]
-    files: dict[str, bytes]  # by their names in `--out`
-    findings: Findings | None = None
 
 
 def _field(study: Study) -> Outcome:
@@ -32,8 +27,9 @@ def _initial(study: Study) -> Outcome:
     track = study.initial
     figures = {"id": "initial", "length_m": track.length_m, "legs": len(track.legs)}
     summary = bare_summary("initial", provenance_of(study), study.field, study.runner)
+    remark = f"The first leg is {track.length_m / NM:.1f} NM long."
     lines = lines_geojson(study.frame, [(figures, track.points())])
-    return Outcome({**summary, "initial": figures}, {"routes.geojson": lines})
+    return Outcome({**summary, "initial": figures}, {"routes.geojson": lines}, remarks=(remark,))
 
 
 def _solutions(command: str, depth: Depth, with_report: bool, study: Study) -> Outcome:
@@ -73,6 +69,8 @@ COMMANDS: dict[str, Callable[[Study], Outcome]] = {
     "report": partial(_every_stage, "report"),
     "check": _check,
     "assess": _assess,
+    "allocate": allocate,
+    "equity": equity,
 }
 
 

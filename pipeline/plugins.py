@@ -48,8 +48,7 @@ class Plugin:
             )
         return cls(kind, name, source_hash=_package_hash(known[name].module))
 
-    @property
-    def title(self) -> str:
+    def __str__(self) -> str:
         return f"The {_noun(self.kind)} '{self.name}'"
 
     @property
@@ -63,7 +62,7 @@ class Plugin:
             return built_in
         function = self._blaming(self._import)()
         if not callable(function):
-            raise InputError(f"{self.title} is a {type(function).__name__}. Name a function instead.")
+            raise InputError(f"{self} is a {type(function).__name__}. Name a function instead.")
         return self._blaming(function)
 
     def _import(self) -> Any:
@@ -82,7 +81,7 @@ class Plugin:
         attribute = self.name.rpartition(":")[2]
         if not hasattr(sys.modules[name], attribute):
             hint = did_you_mean(attribute, vars(sys.modules[name]))
-            raise InputError(f"{self.title}: {self.file} defines no '{attribute}'.{hint}")
+            raise InputError(f"{self}: {self.file} defines no '{attribute}'.{hint}")
         return getattr(sys.modules[name], attribute)
 
     def _blaming(self, function: Callable[..., Any]) -> Callable[..., Any]:
@@ -97,7 +96,7 @@ class Plugin:
                 where = (
                     "" if place.filename == __file__ else f" at {Path(place.filename).name}:{place.lineno}"
                 )
-                raise InputError(f"{self.title} failed{where}: {type(error).__name__}: {error}") from error
+                raise InputError(f"{self} failed{where}: {type(error).__name__}: {error}") from error
 
         return call
 

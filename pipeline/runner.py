@@ -1,6 +1,6 @@
 """Take a stage's result from the cache, or make it and store it."""
 
-import importlib
+import pkgutil
 import time
 from collections.abc import Callable, Collection
 from contextlib import AbstractContextManager, nullcontext
@@ -31,16 +31,17 @@ def _key(value: object) -> str:
 
 @dataclass(frozen=True)
 class Job:
-    """A stage, called as `plugin(inputs, workbench)`, or else the function of `steps.py` of that name."""
+    """A call whose result is cached: of a stage's plug-in, or of `module:function` within quietclimb."""
 
     name: str
+    function: Plugin | str
     arguments: tuple[Any, ...]
-    plugin: Plugin | None = None
+    takes_bench: bool = False  # a `Workbench` is passed after the arguments
     memo_scope: Any = None  # what, beside a problem's own identity, the scores of its flights depend on
 
     @cached_property
     def key(self) -> str:
-        return _key((self.name, self.arguments, self.plugin))
+        return _key((self.name, self.function, self.arguments))
 
 
 @dataclass(frozen=True)
@@ -71,17 +72,22 @@ def perform(job: Job, cache: Cache, fresh: bool, progress: Callable[[float], Non
         opened.add(path)
         return path
 
-    if job.plugin is None:
-        return Made(encode(getattr(importlib.import_module(".steps", __package__), job.name)(*job.arguments)))
     bench = Workbench(memo_path, progress)
-    result = job.plugin.load()(*job.arguments, bench)
+    function = pkgutil.resolve_name(job.function) if isinstance(job.function, str) else job.function.load()
+    result = function(*job.arguments, *([bench] if job.takes_bench else []))
+    is_ours = isinstance(job.function, str) or job.function.is_built_in
+    return Made(
+        encode(result) if is_ours else _encode_foreign(job, result), bench.evaluations, bench.memo_hits
+    )
+
+
+def _encode_foreign(job: Job, result: Any) -> bytes:
     try:
         content = encode(result)
-        if not job.plugin.is_built_in:
-            decode(content)
+        decode(content)
     except TypeError as error:
-        raise InputError(f"{job.plugin.title} returned the wrong kind of result: {error}.") from None
-    return Made(content, bench.evaluations, bench.memo_hits)
+        raise InputError(f"{job.function} returned the wrong kind of result: {error}.") from None
+    return content
 
 
 @dataclass

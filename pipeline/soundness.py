@@ -77,12 +77,12 @@ _RESULTS: dict[str, tuple[Callable[[Any], bool], str]] = {
 def check_stage_result(stage: str, plugin: Plugin, result: Any) -> None:
     is_sound, expected = _RESULTS[stage]
     if not is_sound(result):
-        raise InputError(f"{plugin.title} returned nonsense. The {stage} stage must return {expected}.")
+        raise InputError(f"{plugin} returned nonsense. The {stage} stage must return {expected}.")
 
 
 def check_initial_leg(plugin: Plugin, track: Any, departure: Departure) -> None:
     if not _is_track(track) or track.start != departure.runway.start:
-        raise InputError(f"{plugin.title} must return a Track with legs, from departure.runway.start.")
+        raise InputError(f"{plugin} must return a Track with legs, from departure.runway.start.")
     fix = departure.first_fix
     if fix and math.hypot(track.end.x_m - fix.x_m, track.end.y_m - fix.y_m) > ON_FIX_M:
-        raise InputError(f"{plugin.title} does not end at the first fix, {fix.name}. It must.")
+        raise InputError(f"{plugin} does not end at the first fix, {fix.name}. It must.")

@@ -15,6 +15,7 @@ from ..data.features import Place, Reading
 from ..data.geodesy import LocalFrame
 from ..data.procedure import Procedure
 from ..data.route_sources import ProcedureFile, TrackFile
+from ..data.scenario_places import RunwaySettings
 from ..data.scenario_search import CostSettings, TrafficSettings
 from ..data.sources import PlaceFile, TableFile
 from ..planners.field import Field
@@ -36,10 +37,10 @@ def envelope(mission: Mission) -> NominalClimb:
     return nominal_climb(mission)
 
 
-def procedure(file: ProcedureFile, airport: str, runway: str) -> tuple[Procedure, Reading]:
+def procedure(file: ProcedureFile, runway: RunwaySettings) -> tuple[Procedure, Reading]:
     from ..data.readers.procedures import read_procedure
 
-    return read_procedure(file, airport, runway)
+    return read_procedure(file, runway.airport, runway.name, near=(runway.lat, runway.lon))
 
 
 def places(files: tuple[PlaceFile, ...], frame: LocalFrame) -> tuple[tuple[Place, ...], tuple[Reading, ...]]:

@@ -8,6 +8,7 @@ from ..altitude.flight.mission import Mission
 from ..altitude.flight.performance import Performance
 from ..altitude.problems.case import Case
 from ..altitude.problems.solution import Designs, Solution
+from ..altitude.problems.workbench import Workbench
 from ..data.departure import Departure, NominalClimb
 from ..data.errors import InputError
 from ..data.features import Place, Reading
@@ -27,9 +28,14 @@ from .runner import Job, Runner
 from .soundness import check_stage_result
 
 Arguments = ParamSpec("Arguments")
+Inputs = TypeVar("Inputs")
 Result = TypeVar("Result")
 
 DEFAULT_MASS_SHARE = 0.85
+
+
+def _reference_to(function: Callable[..., Any]) -> str:
+    return f"{function.__module__}:{function.__name__}"
 
 
 class Study:
@@ -40,16 +46,23 @@ class Study:
     def step(
         self, function: Callable[Arguments, Result], *arguments: Arguments.args, **none: Arguments.kwargs
     ) -> Result:
-        """A function of `steps.py`, through the cache."""
-        result: Result = self.runner.result(Job(function.__name__, arguments))
+        """Call one of our functions through the cache, under its own name."""
+        result: Result = self.runner.result(Job(function.__name__, _reference_to(function), arguments))
+        return result
+
+    def search(
+        self, function: Callable[[Inputs, Workbench], Result], inputs: Inputs, memo_scope: object
+    ) -> Result:
+        """`step`, for a function that needs a workbench."""
+        job = Job(function.__name__, _reference_to(function), (inputs,), True, memo_scope)
+        result: Result = self.runner.result(job)
         return result
 
     def stage(self, name: StageName, inputs: object, memo_scope: object = None) -> Any:
         """A stage, or the plug-in that the scenario puts in its place, through the cache."""
         plugin = self.plugin("stages", self.scenario.stages.get(name, name))
-        return self.runner.result(
-            Job(name, (inputs,), plugin, memo_scope), partial(check_stage_result, name, plugin)
-        )
+        job = Job(name, plugin, (inputs,), True, memo_scope)
+        return self.runner.result(job, partial(check_stage_result, name, plugin))
 
     def plugin(self, kind: Kind, name: str) -> Plugin:
         return Plugin.find(kind, name, self.scenario.folder)
@@ -85,7 +98,7 @@ class Study:
         reference, runway = self.scenario.reference, self.scenario.runway
         if reference is None or reference.file is None:
             return (locate.procedure_of(reference) if reference else None), ()
-        procedure, reading = self.step(steps.procedure, reference.file, runway.airport, runway.name)
+        procedure, reading = self.step(steps.procedure, reference.file, runway)
         return Procedure(reference.name or procedure.name, procedure.legs, procedure.traced), (reading,)
 
     @cached_property

@@ -13,12 +13,12 @@ from .runner import Record, Runner
 
 FORMAT = 1
 
-_SEARCHES = ("altitude", "refine")
+_SEARCHES = ("altitude", "refine", "allocate", "equity")
 
 
 def bare_summary(command: str, provenance: Provenance, field: Field, runner: Runner) -> dict[str, Any]:
     """What every command's summary holds."""
-    stages = [name for name in get_args(StageName) if name in runner.records]
+    stages = [name for name in (*get_args(StageName), "allocate", "equity") if name in runner.records]
     return {
         "format": FORMAT,
         "command": command,

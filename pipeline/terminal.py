@@ -4,13 +4,16 @@ import sys
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
+
+if TYPE_CHECKING:
+    from .outcome import Outcome
 
 _WIDTH_OFF_TERMINAL = 160
 
@@ -104,15 +107,18 @@ def _print_readings(summary: Mapping[str, Any]) -> None:
             say(f"  {fact}")
 
 
-def print_summary(summary: Mapping[str, Any]) -> None:
+def print_outcome(outcome: "Outcome") -> None:
+    summary = outcome.summary
     say(summary["name"])
     say()
-    if summary["solutions"]:
+    if outcome.table:
+        print_table(list(outcome.table[0]), [list(row.values()) for row in outcome.table])
+    elif summary["solutions"]:
         _print_solutions(summary)
     else:
         _print_readings(summary)
-    if "initial" in summary:
-        say(f"The first leg is {summary['initial']['length_m'] / 1852:.1f} NM long.")
+    for remark in outcome.remarks:
+        say(remark)
     if gains := (summary.get("robustness") or {}).get("gain_range_percent"):
         say(f"With other masses, weather and scatter, awakenings fall by {gains[0]:.0f} to {gains[1]:.0f} %.")
     say()

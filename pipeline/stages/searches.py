@@ -33,7 +33,7 @@ def _checked_objective(plugin: Plugin) -> NoiseObjective:
         except (TypeError, ValueError):
             values = np.array(np.nan)
         if values.shape != (len(flights),) or not np.isfinite(values).all():
-            raise InputError(f"{plugin.title} must return one finite number for each flight, and did not.")
+            raise InputError(f"{plugin} must return one finite number for each flight, and did not.")
         return values
 
     return objective
@@ -48,11 +48,9 @@ def optimiser_for(plugin: Plugin) -> Optimiser:
         try:
             function(task)
         except InputError as error:
-            raise InputError(str(error).replace("The optimiser asked", f"{plugin.title} asked")) from error
+            raise InputError(str(error).replace("The optimiser asked", f"{plugin} asked")) from error
         if task.spent() == spent:
-            raise InputError(
-                f"{plugin.title} evaluated nothing. It must call task.evaluate(x) with its points."
-            )
+            raise InputError(f"{plugin} evaluated nothing. It must call task.evaluate(x) with its points.")
 
     return function if plugin.is_built_in else optimiser
 
