@@ -23,7 +23,9 @@ _GEAR_HEIGHT_M = 1000 * FT
 _GEAR_TRAVEL_M = 60.0  # of height
 
 # Nothing here allocates, and counting references to the tables would cost more than the physics.
-scalar_kernel = compiled_with(_nrt=False)
+kernel = compiled_with(_nrt=False, no_cfunc_wrapper=True)
+# Never to be called from Python: leaving out the wrappers that unpack `Model` saves a third of the compiling.
+inner_kernel = compiled_with(_nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True)
 
 
 class Model(NamedTuple):
@@ -66,7 +68,7 @@ class Airflow(NamedTuple):
     sound_per_m: float
 
 
-@scalar_kernel
+@inner_kernel
 def _standard_air(pressure_altitude_m: float) -> tuple[float, float]:
     standard_k = SEA_LEVEL_K - LAPSE_K_PER_M * min(pressure_altitude_m, TROPOPAUSE_M)
     above_m = max(pressure_altitude_m - TROPOPAUSE_M, 0.0)
@@ -74,7 +76,7 @@ def _standard_air(pressure_altitude_m: float) -> tuple[float, float]:
     return standard_k, math.exp(PRESSURE_EXPONENT * log_base)
 
 
-@scalar_kernel
+@kernel
 def airflow(model: Model, height_m: float, cas_ms: float) -> Airflow:
     """The equations of `Air`, with their derivatives."""
     altitude_m = model.pressure_elevation_m + height_m
@@ -103,38 +105,38 @@ def airflow(model: Model, height_m: float, cas_ms: float) -> Airflow:
     )
 
 
-@scalar_kernel
+@inner_kernel
 def cas_of_mach(model: Model, height_m: float, mach: float) -> float:
     delta = _standard_air(model.pressure_elevation_m + height_m)[1]
     impact = (math.pow(1 + 0.2 * mach * mach, 3.5) - 1) * delta
     return SEA_LEVEL_SOUND_MS * math.sqrt(5 * (math.pow(impact + 1, 2 / 7) - 1))
 
 
-@scalar_kernel
+@inner_kernel
 def clamp(value: float) -> float:
     """To between 0 and 1."""
     return min(max(value, 0.0), 1.0)
 
 
-@scalar_kernel
+@inner_kernel
 def _cell(position: float, size: int) -> tuple[int, float]:
     index = min(max(int(position), 0), size - 2)
     return index, position - index
 
 
-@scalar_kernel
+@inner_kernel
 def _table_cell(table_rows: int, table_columns: int, flow: Airflow) -> tuple[int, float, int, float]:
     row, up = _cell((flow.pressure_altitude_m - LOWEST_ALTITUDE_M) / ALTITUDE_STEP_M, table_rows)
     column, across = _cell(flow.mach / MACH_STEP, table_columns)
     return row, clamp(up), column, clamp(across)
 
 
-@scalar_kernel
+@inner_kernel
 def _mix(first: float, second: float, share: float) -> float:
     return first + share * (second - first)
 
 
-@scalar_kernel
+@inner_kernel
 def _rated_n(rating: Floats, flow: Airflow) -> float:
     """Net thrust of one engine: `steps.rated_thrust_lb`, uncorrected."""
     if rating[10] > 0:
@@ -145,13 +147,13 @@ def _rated_n(rating: Floats, flow: Airflow) -> float:
     return float(LBF * flow.pressure_ratio * min(flat, hot))
 
 
-@scalar_kernel
+@kernel
 def takeoff_thrust_n(model: Model, flow: Airflow) -> float:
     """Of all engines."""
     return model.engines * _rated_n(model.takeoff, flow)
 
 
-@scalar_kernel
+@kernel
 def climb_thrust_n(model: Model, flow: Airflow) -> float:
     """Of all engines: the ANP rating low down, blending into the table."""
     thrust_n = _rated_n(model.climb, flow)
@@ -165,7 +167,7 @@ def climb_thrust_n(model: Model, flow: Airflow) -> float:
     return model.engines * thrust_n
 
 
-@scalar_kernel
+@inner_kernel
 def _flap_drag_ratio(model: Model, cas_ms: float) -> float:
     speeds, ratios = model.flap_cas_ms, model.flap_drag_ratio
     for index in range(1, len(speeds)):
@@ -175,12 +177,12 @@ def _flap_drag_ratio(model: Model, cas_ms: float) -> float:
     return float(ratios[-1])
 
 
-@scalar_kernel
+@inner_kernel
 def _polar_n(model: Model, dynamic_pa: float, lift_n: float) -> float:
     return dynamic_pa * model.parasite_area_m2 + model.induced_per_m2 * lift_n * lift_n / dynamic_pa
 
 
-@scalar_kernel
+@kernel
 def drag_n(model: Model, flow: Airflow, mass_kg: float, load_factor: float) -> float:
     """Doc 29's R W / cos(bank) low down, blending into the clean polar.
 
@@ -199,7 +201,7 @@ def drag_n(model: Model, flow: Airflow, mass_kg: float, load_factor: float) -> f
     return _mix(low_n, polar_n, blend) + extra_ratio * lift_n
 
 
-@scalar_kernel
+@kernel
 def fuel_flow_kgs(model: Model, flow: Airflow, thrust_n: float) -> float:
     """Of all engines at their total net thrust. At one thrust and Mach it grows as sqrt(temperature)."""
     table = model.fuel_flow_kgs

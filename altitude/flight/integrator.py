@@ -18,7 +18,7 @@ from ...data.trajectory import (
     X,
     Y,
 )
-from .forces import Model, cas_of_mach, clamp, scalar_kernel
+from .forces import Model, cas_of_mach, clamp, inner_kernel, kernel
 from .motion import (
     FIX_X,
     FIX_Y,
@@ -43,7 +43,7 @@ _SAME_NODE_M = 0.01
 _SHORTEST_STEP_M = 1.0
 
 
-@scalar_kernel
+@inner_kernel
 def _place_roll(roll: Floats, origin: Stretch, legs: Floats, end_m: float, nodes: Floats) -> int:
     """Copies the roll onto the track, as far as that goes, and returns the number of nodes."""
     stretch = origin
@@ -61,12 +61,12 @@ def _place_roll(roll: Floats, origin: Stretch, legs: Floats, end_m: float, nodes
     return len(roll)
 
 
-@scalar_kernel
+@inner_kernel
 def _sharper(first: float, second: float) -> float:
     return first if abs(first) > abs(second) else second
 
 
-@scalar_kernel
+@inner_kernel
 def _write(
     node: Floats, stretch: Stretch, state: State, rates: Rates, curvature: float, thrust_n: float
 ) -> None:
@@ -78,7 +78,7 @@ def _write(
     node[THRUST] = thrust_n / rates.flow.pressure_ratio
 
 
-@scalar_kernel
+@inner_kernel
 def _step_end_m(stretch: Stretch, levers: Levers, distance_m: float, step_m: float) -> float:
     """The end of a step in which nothing happens to the aircraft. Every leg gets a node inside it."""
     length_m = step_m * min(1 + distance_m / GROWTH_M, MOST_GROWTH)
@@ -92,7 +92,7 @@ def _step_end_m(stretch: Stretch, levers: Levers, distance_m: float, step_m: flo
     return end_m
 
 
-@scalar_kernel
+@inner_kernel
 def _to_goals_m(state: State, aim: Aim, mach_gap: float, rates: Rates) -> tuple[float, float, float]:
     """How far off the height goal, the speed goal and the cruise Mach are, at these rates."""
     return (
@@ -102,7 +102,7 @@ def _to_goals_m(state: State, aim: Aim, mach_gap: float, rates: Rates) -> tuple[
     )
 
 
-@scalar_kernel
+@inner_kernel
 def _moved(
     model: Model, plan: Plan, aim: Aim, state: State, rates: Rates, length_m: float, at_mach: bool
 ) -> State:
@@ -118,7 +118,7 @@ def _moved(
     return State(state.distance_m + length_m, height_m, cas_ms, time_s, fuel_kg, at_mach)
 
 
-@scalar_kernel
+@inner_kernel
 def _fly_one(
     model: Model,
     limits: Limits,
@@ -185,7 +185,7 @@ def _fly_one(
         was_steady = aim.is_steady
 
 
-@scalar_kernel
+@kernel
 def fly_rows(
     model: Model,
     limits: Limits,

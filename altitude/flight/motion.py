@@ -13,7 +13,7 @@ from .forces import (
     climb_thrust_n,
     drag_n,
     fuel_flow_kgs,
-    scalar_kernel,
+    inner_kernel,
     takeoff_thrust_n,
 )
 from .path import NEAR_M, Stretch
@@ -99,7 +99,7 @@ class Rates(NamedTuple):
     bank_per_curvature: float  # tan(bank) over curvature
 
 
-@scalar_kernel
+@inner_kernel
 def _caps_ahead(
     limits: Limits, plan: Plan, passes_m: Floats, distance_m: float
 ) -> tuple[float, float, float]:
@@ -115,13 +115,13 @@ def _caps_ahead(
     return max(height_m, _LOWEST_LEVEL_M), cas_ms, until_m
 
 
-@scalar_kernel
+@inner_kernel
 def sooner(goal: float, candidate: float, now: float) -> float:
     """The candidate, if it lies ahead and before the goal."""
     return candidate if now + NEAR_M < candidate < goal else goal
 
 
-@scalar_kernel
+@inner_kernel
 def choose_aim(model: Model, limits: Limits, plan: Plan, passes_m: Floats, state: State, share: float) -> Aim:
     """Excess thrust all climbs at a speed cap, all accelerates at a height cap, and is nil at both."""
     height_cap_m, cas_cap_ms, until_m = _caps_ahead(limits, plan, passes_m, state.distance_m)
@@ -146,13 +146,13 @@ def choose_aim(model: Model, limits: Limits, plan: Plan, passes_m: Floats, state
     return Aim(share, is_level and is_fast, goal_m, goal_ms, until_m, cas_cap_ms, may_cut_back)
 
 
-@scalar_kernel
+@inner_kernel
 def throttle_at(levers: Levers, distance_m: float) -> float:
     moved = clamp((distance_m - levers.moved_at_m) / RAMP_M)
     return levers.old_throttle + moved * (levers.throttle - levers.old_throttle)
 
 
-@scalar_kernel
+@inner_kernel
 def _powered_n(model: Model, flow: Airflow, levers: Levers, distance_m: float, level_n: float) -> float:
     """Never less than the drag: a flight that its rating cannot sustain pays for the thrust that it lacks."""
     thrust_n = level_n + throttle_at(levers, distance_m) * (climb_thrust_n(model, flow) - level_n)
@@ -162,7 +162,7 @@ def _powered_n(model: Model, flow: Airflow, levers: Levers, distance_m: float, l
     return max(thrust_n, level_n)
 
 
-@scalar_kernel
+@inner_kernel
 def _over_ground(airspeed_ms: float, tailwind_ms: float, crosswind_ms: float) -> tuple[float, float]:
     """Ground speed, and tan(bank) / curvature = ground speed^2 / (g cos(drift))."""
     along_ms = math.sqrt(max(airspeed_ms**2 - crosswind_ms**2, _LEAST_GROUND_SPEED_MS**2))
@@ -170,7 +170,7 @@ def _over_ground(airspeed_ms: float, tailwind_ms: float, crosswind_ms: float) ->
     return ground_ms, ground_ms**2 * airspeed_ms / (G0 * along_ms)
 
 
-@scalar_kernel
+@inner_kernel
 def rates_at(model: Model, mass_kg: float, stretch: Stretch, levers: Levers, aim: Aim, state: State) -> Rates:
     """(thrust - drag) / weight = sin(gamma) + (dV/dt) / g, shared between height and CAS."""
     flow = airflow(model, state.height_m, state.cas_ms)

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from ...data.arrays import Floats
-from .forces import scalar_kernel
+from .forces import inner_kernel
 
 NEAR_M = 1e-6  # distances and heights this close are the same
 _CLEARLY_CLOSER_M = 1.0  # a later pass counts instead of an earlier one only if it is this much closer
@@ -22,7 +22,7 @@ class Stretch(NamedTuple):
     heading_rad: float
 
 
-@scalar_kernel
+@inner_kernel
 def pose_at(stretch: Stretch, distance_m: float) -> tuple[float, float, float]:
     """As `track.advance`."""
     chord_m = distance_m - stretch.start_m
@@ -37,7 +37,7 @@ def pose_at(stretch: Stretch, distance_m: float) -> tuple[float, float, float]:
     )
 
 
-@scalar_kernel
+@inner_kernel
 def stretch_after(stretch: Stretch, lengths_m: Floats, curvatures: Floats, distance_m: float) -> Stretch:
     """The leg flown from this distance on, searching forwards. At the track's end, its last leg."""
     for leg in range(stretch.leg + 1, len(lengths_m)):
@@ -50,7 +50,7 @@ def stretch_after(stretch: Stretch, lengths_m: Floats, curvatures: Floats, dista
     return stretch
 
 
-@scalar_kernel
+@inner_kernel
 def _abeam_m(stretch: Stretch, x_m: float, y_m: float, from_m: float) -> float:
     """Where the leg, if it ran on, would come closest to a point; on a circle, first after `from_m`."""
     east_m, north_m = x_m - stretch.x_m, y_m - stretch.y_m
@@ -63,7 +63,7 @@ def _abeam_m(stretch: Stretch, x_m: float, y_m: float, from_m: float) -> float:
     return from_m + (abeam_m - from_m) % (2 * math.pi / bend)
 
 
-@scalar_kernel
+@inner_kernel
 def passing_m(
     origin: Stretch, lengths_m: Floats, curvatures: Floats, x_m: float, y_m: float, after_m: float
 ) -> float:
