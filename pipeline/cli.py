@@ -159,6 +159,18 @@ def cache(action: CacheAction, as_json: AsJson = False) -> None:
     cache_command(action is CacheAction.CLEAR, as_json)
 
 
+@app.command()
+def compare(
+    folders: Annotated[list[Path], typer.Argument(metavar="DIR DIR...", help="Folders that runs wrote.")],
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write a page here.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Set finished runs side by side."""
+    from .compare import compare_runs
+
+    compare_runs(folders, out, as_json)
+
+
 class Listing(StrEnum):
     EXAMPLES = "examples"
     AIRCRAFT = "aircraft"

@@ -4,6 +4,7 @@ import statistics
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from ...altitude.problems.impact import Impact
 from ...altitude.problems.solution import Solution
 from ...data.trajectory import CAS, HEIGHT
 from ...data.units import FT, KT
@@ -19,7 +20,7 @@ _OBJECTIVES = {
     "accumulated-sel": ("Noise under the aircraft", "dB"),
 }
 _TRAFFIC = {
-    "annoyed": "People annoyed",
+    "annoyed": "People annoyed by a day's traffic",
     "people_above_55_lden": "People at 55 dB Lden or more",
     "people_above_50_lnight": "People at 50 dB Lnight or more",
     "max_n65": "Most flights a day above 65 dB, at any home (N65)",
@@ -43,8 +44,9 @@ def objective_title(objective: str, estimate: str) -> str:
 
 def answer_for(choices: Choices, choice: Choice) -> Answer:
     one = choice.solution
-    brief = f"{choices.name(one)}: {number(one.awakenings)} woken, {amount(one.fuel_kg, 'kg')}"
-    return Answer(_sentence(choices, one), _tiles(choices, choice), list(_caveats(choices, one)), brief)
+    name = noted(one.name or one.id, "recommended" if one.id == choices.findings.recommended_id else "")
+    brief = f"{name}: {number(one.awakenings)} woken, {amount(one.fuel_kg, 'kg')}"
+    return Answer(_sentence(choices, one), _tiles(choices, choice), list(_caveats(choices, choice)), brief)
 
 
 def _sentence(choices: Choices, one: Solution) -> str:
@@ -55,7 +57,7 @@ def _sentence(choices: Choices, one: Solution) -> str:
         return f"{subject} is expected to wake {woken}, and burns {amount(one.fuel_kg, 'kg')} of fuel."
     waking = _waking(one.awakenings, sid.awakenings)
     if not reaches_exit(findings, one):
-        return f"{subject} {waking}."
+        return f"{subject}, which is bound elsewhere, {waking}."
     fuel = 100 * (one.comparable_fuel_kg / sid.comparable_fuel_kg - 1)
     burning = (
         f"{percent(abs(fuel))} {'more' if fuel > 0 else 'less'}" if abs(fuel) >= _SAME_PERCENT else "the same"
@@ -74,8 +76,10 @@ def _sentence(choices: Choices, one: Solution) -> str:
 
 
 def _waking(woken: float, before: float) -> str:
+    if not round(woken) and not round(before):
+        return "wakes nobody, like the published route"
     if not round(woken):
-        return f"wakes nobody, {f'where the published route wakes {number(before)}' if round(before) else 'like the published route'}"
+        return f"wakes nobody where the published route wakes {number(before)}"
     if not round(before):
         return f"wakes {counted(woken, 'person', 'people')} where the published route wakes nobody"
     more = 100 * (woken / before - 1)
@@ -118,27 +122,43 @@ def _tiles(choices: Choices, choice: Choice) -> list[Tile]:
     return tiles
 
 
-def _caveats(choices: Choices, one: Solution) -> Iterator[str]:
-    findings, sid = choices.findings, choices.findings.reference
+def _caveats(choices: Choices, choice: Choice) -> Iterator[str]:
+    findings, one, sid = choices.findings, choice.solution, choices.findings.reference
     mission = findings.case.mission
     if not reaches_exit(findings, one):
-        yield f"It does not pass {mission.departure.exit.name}, so its fuel, time and distance are not compared."
+        yield f"It does not pass {mission.departure.exit.name}, so fuel, time and distance are not compared."
         return
+    if choices.sid and one.kind == "planned":
+        yield from _louder_bands(choice.impact, choices.sid.impact)
     for subject, flight in (("It", one), ("The published route", sid)):
         if flight and is_corrected(flight):
-            altitude_ft = (flight.trajectory.last(HEIGHT) + mission.elevation_m) / FT
+            end = flight.trajectory.last(HEIGHT) + mission.elevation_m, flight.trajectory.last(CAS)
             yield (
-                f"{subject} ends at {amount(altitude_ft, 'ft')} and {amount(flight.trajectory.last(CAS) / KT, 'kt')}. "
-                f"Corrected to the common {amount(mission.end_altitude_m / FT, 'ft')} and "
-                f"{amount(mission.final_cas_ms / KT, 'kt')}, its {amount(flight.fuel_kg, 'kg')} of fuel counts as "
-                f"{amount(flight.comparable_fuel_kg, 'kg')}."
+                f"{subject} ends at {_state(*end)}. Corrected to the common "
+                f"{_state(mission.end_altitude_m, mission.final_cas_ms)}, its {amount(flight.fuel_kg, 'kg')} "
+                f"of fuel counts as {amount(flight.comparable_fuel_kg, 'kg')}."
             )
-    if one.kind == "planned" and findings.objective != "awakenings":
+    if one.kind != "planned":
+        return
+    if findings.objective != "awakenings":
         yield f"The search minimised “{objective_title(findings.objective, '')}”, not the people woken."
-    if one.kind == "planned" and one.violations:
-        yield f"It breaks {counted(len(one.violations), 'rule')}: see the checks."
-    if one.kind == "planned" and sid and sid.violations:
-        yield f"As modelled here, the published route breaks {counted(len(sid.violations), 'rule')}: see the checks."
+    for subject, flight in (("It", one), ("As modelled, the published route", sid)):
+        if flight and flight.violations:
+            yield f"{subject} breaks {len(flight.violations)} of this study's rules: see the checks."
+
+
+def _louder_bands(impact: Impact, before: Impact) -> Iterator[str]:
+    """Fewer awakenings can come with more people under the loudest part, which the headline must not hide."""
+    for level, people in impact.people_inside.items():
+        if float(level) != LOUD_DB and people > 1.1 * before.people_inside[level] + 10:
+            yield (
+                f"More people hear {level} dB or more: {number(people)}, against "
+                f"{number(before.people_inside[level])} on the published route."
+            )
+
+
+def _state(altitude_m: float, cas_ms: float) -> str:
+    return f"{amount(altitude_m / FT, 'ft')} and {amount(cas_ms / KT, 'kt')}"
 
 
 def shifts(choices: Choices, choice: Choice) -> list[Tile]:
@@ -157,21 +177,29 @@ def shifts(choices: Choices, choice: Choice) -> list[Tile]:
             number(getattr(people, name)),
             "▼" if verdict == "better" else "▲",
             verdict,
-            noted(note, choices.estimate),
+            note,
         )
         for name, label, verdict, note in cells
     ]
 
 
 def flown_sentence(choices: Choices) -> str:
-    """The flown flights taken together, if there are several."""
-    woken, sid = [one.awakenings for one in choices.findings.flown], choices.findings.reference
-    if len(woken) < 2:
+    """The flown flights taken together, if there are several: those that pass the exit, unless none does."""
+    findings, exit_name = choices.findings, choices.findings.case.mission.departure.exit.name
+    if len(findings.flown) < 2:
         return ""
-    against = f" The published route wakes {number(sid.awakenings)}." if sid else ""
+    passing = [one for one in findings.flown if reaches_exit(findings, one)]
+    woken = [one.awakenings for one in passing or findings.flown]
+    spread = f"from {number(min(woken))} to {number(max(woken))} people each, typically " * (len(woken) > 1)
+    waking = f"would wake {spread}{number(statistics.median(woken))} at night"
+    waking = noted(waking, choices.estimate and f"population {choices.estimate}")
+    if len(passing) == len(findings.flown):
+        return f"The {len(passing)} recorded flights {waking}."
+    if not passing:
+        return f"The {len(woken)} recorded flights {waking}. None of them passes {exit_name}."
     return (
-        f"Flown at night, the {len(woken)} recorded flights would wake from {number(min(woken))} to "
-        f"{number(max(woken))} people each, and typically {number(statistics.median(woken))}.{against}"
+        f"Of {len(findings.flown)} recorded flights, the {len(passing)} bound for {exit_name} {waking}. "
+        "The others go elsewhere, so their figures are no fair comparison."
     )
 
 
@@ -184,14 +212,14 @@ def gain_split(choices: Choices) -> tuple[str, list[tuple[str, float]]] | None:
     between, gain = review.track_alone_awakenings, sid.awakenings - route.awakenings
     track_share = (sid.awakenings - between) / gain
     if track_share < 0:
-        sentence = "All of the gain comes from the climb. On the standard climb, the new track would wake more people."
+        sentence = "All of the gain comes from the climb. The new track alone would wake more people."
     elif track_share > 1:
         sentence = "All of the gain comes from the track. The new climb gives some of it back."
     else:
         share = round(100 * track_share)
         sentence = (
-            f"Of the {number(gain)} fewer people woken, {amount(share, '%')} is due to the new track over the ground "
-            f"and {amount(100 - share, '%')} to the new climb."
+            f"Of the {number(gain)} fewer people woken, {amount(share, '%')} is due to the new track over "
+            f"the ground and {amount(100 - share, '%')} to the new climb."
         )
     return sentence, [
         ("Published track, standard climb", sid.awakenings),
@@ -207,7 +235,7 @@ def further_figures(choices: Choices, choice: Choice) -> list[dict[str, str]]:
         impact = one.impact
         return {
             **{f"People at {db} dB or more, one flight": count for db, count in impact.people_inside.items()},
-            **{f"{_TRAFFIC.get(name, name)}, all flights": value for name, value in impact.traffic.items()},
+            **{_TRAFFIC.get(name, name): value for name, value in impact.traffic.items()},
             **(
                 {} if impact.airline_cost_kg is None else {"Airline cost, kg of fuel": impact.airline_cost_kg}
             ),

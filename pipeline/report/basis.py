@@ -30,9 +30,9 @@ def assumptions(case: Case, provenance: Provenance) -> dict[str, str]:
             f"{amount(field.grid.cell_m, 'm')}, with {people}. Nobody outside it is counted."
         ),
         "Noise": (
-            "Calculated by ECAC Doc 29, not measured. Noise tables, thrust and drag are from the Aircraft Noise "
-            "and Performance (ANP) database of EASA and EUROCONTROL. Awakenings follow ANSI S12.9 part 6."
+            "Calculated by ECAC Doc 29, not measured. Noise tables, thrust and drag are from the Aircraft "
+            "Noise and Performance (ANP) database of EASA and EUROCONTROL. Awakenings follow ANSI S12.9-6."
         ),
-        "Fuel": mission.performance.fuel_source,
-        "Maps": "Towns are from GeoNames (CC BY 4.0). Shorelines are from GSHHG, and good to about a kilometre.",
+        "Fuel": f"{mission.performance.fuel_source.rstrip('.')}.",
+        "Maps": "Towns are from GeoNames (CC BY 4.0). Shorelines are from GSHHG, good to about 1 km.",
     }

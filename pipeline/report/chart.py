@@ -55,7 +55,7 @@ class Chart:
     ) -> None:
         self.drawing, self.x, self.y = drawing, x, y
         bottom = (bottom or drawing.height) - _TICKS_PX - (_CAPTION_PX if x_title else 0)
-        y_ticks = _ticks(y, max((bottom - top - _TITLE_PX) / 30, 3))
+        y_ticks = _ticks(y, min(max((bottom - top - _TITLE_PX) / 20, 4), 9))
         left = max([48.0, *(svg.text_width(words) + 10 for _, words in y_ticks)])
         self.box: Box = (left, top + _TITLE_PX, drawing.width - 14, bottom)
         self._draw_axes(y_ticks, x_title, y_title)
@@ -69,7 +69,7 @@ class Chart:
             drawing.add(svg.path([np.array([(left, y), (right, y)])], line(RULE)))
             drawing.add(svg.text(words, left - 7, y, fill=MUTED, text_anchor="end"))
         drawing.add(svg.path([np.array([(left, bottom), (right, bottom)])], line(MUTED)))
-        for value, words in _ticks(self.x, max((right - left) / 64, 3)):
+        for value, words in _ticks(self.x, max((right - left) / 56, 3)):
             x = self.pixels(value, 0)[0, 0]
             drawing.add(svg.path([np.array([(x, bottom), (x, bottom + 4)])], line(MUTED)))
             middle = min(x, drawing.width - svg.text_width(words) / 2 - 1)

@@ -102,7 +102,7 @@ def _action(mission: Mission, flight: Trajectory, step: _Step) -> str:
     start, end = flight.nodes[step.first], flight.nodes[step.last]
     altitude_m = end[HEIGHT] + mission.elevation_m
     altitude, speed = amount(round(altitude_m / FT / 50) * 50, "ft"), amount(end[CAS] / KT, "kt")
-    if end[CAS] < start[CAS] - KT:
+    if end[CAS] < flight[CAS][: step.last].max() - KT:
         speed = f"Mach {number(end[TAS] / float(mission.air.sound_ms(altitude_m)), 2)}"
     rate = amount(round(60 * (end[HEIGHT] - start[HEIGHT]) / FT / (end[TIME] - start[TIME]), -2), "ft/min")
     action = {

@@ -15,7 +15,7 @@ import numpy as np
 import shapely
 from markupsafe import Markup
 
-from ...data.arrays import Floats
+from ...data.arrays import Bools, Floats
 from . import svg
 from .palette import INK, MUTED, PAPER, line
 from .svg import TEXT_PX, Style, tag
@@ -75,7 +75,9 @@ class Drawing:
     def __init__(self, title: str, width: float, height: float) -> None:
         self.title, self.width, self.height = title, width, height
         self.keys: list[Key] = []
+        self.layers_off: set[str] = set()  # until the reader switches them on
         self._marks: list[tuple[str, str, str]] = []
+        self._keyed: set[tuple[str, str]] = set()
         self._layer = self._choice = ""
         self._taken: dict[str, list[Box]] = {"": []}
         self._routes = np.empty((0, 2))
@@ -100,6 +102,7 @@ class Drawing:
         """Add a line to the legend, once. Inside a layer, it is that layer's switch."""
         if (key := Key(label, styles, shape, self._layer)) not in self.keys:
             self.keys.append(key)
+        self._keyed.add((label, self._choice))
 
     def shape(self, pixels: shapely.Geometry, style: Style, within: Box | None = None) -> None:
         """Lines or polygons, cut to a box: by default the drawing, with room to hide the cut edge."""
@@ -138,7 +141,7 @@ class Drawing:
     ) -> bool:
         """Beside a point, or on it if there is no gap. With no room for it, it is left out.
 
-        It stays `spacing` from other labels, and only one that is `needed` may cross a line that is kept clear.
+        It stays `spacing` from other labels, and crosses a line that is kept clear only if it is `needed`.
         """
         words = svg.shortened(words, min(240, 0.48 * self.width), size)
         half = np.array([svg.text_width(words, size, bold) / 2 + 1, 0.6 * size])
@@ -146,7 +149,7 @@ class Drawing:
         middles = (x, y) + sides * (half + gap * np.where(sides.all(axis=1), 0.75, 1.0)[:, None])
         boxes = np.hstack([middles - half, middles + half])
         crossings = _overlaps(boxes, np.tile(self._routes, 2)).sum(axis=1)
-        is_free = self._is_free(boxes, spacing) & (needed | (crossings == 0))
+        is_free = self._are_free(boxes, spacing) & (needed | (crossings == 0))
         if not words or not is_free.any():
             return False
         best = np.flatnonzero(is_free)[crossings[is_free].argmin()]
@@ -161,11 +164,15 @@ class Drawing:
         self.reserve(tuple(boxes[best]))
         return True
 
+    def is_free(self, x: float, y: float) -> bool:
+        """Whether a dot here would be clear of every label."""
+        return bool(self._are_free(np.array([[x, y, x, y]]), 2.0)[0])
+
     @property
     def _box(self) -> Box:
         return 0, 0, self.width, self.height
 
-    def _is_free(self, boxes: Floats, spacing: float) -> Floats:
+    def _are_free(self, boxes: Floats, spacing: float) -> Bools:
         """Two choices never show together, so their labels may share a place."""
         rivals = ("", self._choice) if self._choice else self._taken
         taken = np.array([box for choice in rivals for box in self._taken.get(choice, ())]).reshape(-1, 4)
@@ -178,11 +185,8 @@ class Drawing:
         """For the page, with every choice."""
         groups = []
         for (layer, choice), marks in groupby(self._marks, lambda mark: mark[:2]):
-            attributes = {
-                "data_layer": layer,
-                "data_for": choice,
-                "class_": "chosen" * (choice == chosen != ""),
-            }
+            shown = "off" if layer in self.layers_off else "chosen" if choice == chosen != "" else ""
+            attributes = {"data_layer": layer, "data_for": choice, "class_": shown}
             given = {name: value for name, value in attributes.items() if value}
             groups.append(tag("g", "".join(mark[2] for mark in marks), **given))
         kind = "narrow" if self.is_narrow else "wide"
@@ -190,9 +194,12 @@ class Drawing:
 
     def standalone(self, chosen: str = "") -> str:
         """A file of its own, with one choice and with the legend below."""
-        marks = "".join(markup for _, choice, markup in self._marks if choice in ("", chosen))
+        shown = (mark for mark in self._marks if mark[0] not in self.layers_off and mark[1] in ("", chosen))
+        marks = "".join(markup for *_, markup in shown)
         x, y, legend = 8.0, self.height + 10, []
         for key in self.keys:
+            if key.layer in self.layers_off or not self._keyed & {(key.label, ""), (key.label, chosen)}:
+                continue
             label = svg.shortened(key.label, self.width - 60)
             width = 34 + svg.text_width(label)
             if x + width > self.width - 8:
@@ -215,7 +222,7 @@ class Drawing:
         return tag("svg", content, **attributes, **size, **look)
 
 
-def _overlaps(boxes: Floats, others: Floats) -> Floats:
+def _overlaps(boxes: Floats, others: Floats) -> Bools:
     one, other = boxes[:, None], others[None]
     return np.asarray(((one[..., :2] < other[..., 2:]) & (other[..., :2] < one[..., 2:])).all(axis=2))
 

@@ -13,13 +13,14 @@ from ...altitude.problems.case import Case
 from ...altitude.problems.scoring import Scorer
 from ...data.arrays import Floats, Ints
 from ...data.features import Town
+from ...data.readers.estimate import radius_m
 from ...data.trajectory import Flights, Trajectory
 from .layers import Layer
 
 LOUD_DB = 65.0
 CHANGES_DB = (3.0, 6.0, 10.0)  # the first is the least that most people notice
 _BELOW_HEARD_DB = 15.0  # levels this far below the lowest contour decide nothing, and are skipped
-_FARTHEST_TOWN_M = 10_000.0
+_LARGEST_TOWN_M, _FARTHEST_RADII = 6000.0, 6.0
 
 
 @dataclass(frozen=True)
@@ -88,10 +89,22 @@ class Footprints:
 
     @cached_property
     def _homes(self) -> tuple[Ints, Ints]:
-        """The populated cells, and each one's town: one past the last if none is near."""
-        from scipy.spatial import KDTree
+        """The populated cells, and the town nearest to each for its size: one past the last if none is near.
 
+        By distance alone, a city's people would be shared among its suburbs and housing estates.
+        """
+        grid, towns = self.field.grid, self.field.towns
+        x_m, y_m = grid.x_m, grid.y_m
+        nearest, radii_away = np.full(grid.shape, len(towns)), np.full(grid.shape, _FARTHEST_RADII)
+        for number, town in enumerate(towns):
+            size_m = min(radius_m(town), _LARGEST_TOWN_M)
+            reach_m = _FARTHEST_RADII * size_m * np.array([-1, 1])
+            rows, columns = (
+                slice(*np.searchsorted(axis, at + reach_m)) for axis, at in ((y_m, town.y_m), (x_m, town.x_m))
+            )
+            away = np.hypot(x_m[columns] - town.x_m, y_m[rows, None] - town.y_m) / size_m
+            is_nearer = away < radii_away[rows, columns]
+            nearest[rows, columns][is_nearer] = number
+            radii_away[rows, columns][is_nearer] = away[is_nearer]
         cells = np.flatnonzero(self.field.people)
-        towns = np.array([(town.x_m, town.y_m) for town in self.field.towns]).reshape(-1, 2)
-        homes = np.column_stack([self._cells.x_m[cells], self._cells.y_m[cells]])
-        return cells, KDTree(towns).query(homes, distance_upper_bound=_FARTHEST_TOWN_M)[1]
+        return cells, nearest.flat[cells]

@@ -47,7 +47,7 @@ class Layer:
         return Layer(Grid(*corner, grid.cell_m, values.shape[1], values.shape[0]), values)
 
     def smoothed(self, most_cells: int = 240) -> "Layer":
-        """For a backdrop: brought to about so many cells across, and blurred enough to round their corners."""
+        """For a backdrop: about so many cells across, and blurred enough to round their corners."""
         from scipy.ndimage import gaussian_filter
 
         grid, across = self.grid, max(self.values.shape)

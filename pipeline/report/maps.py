@@ -1,5 +1,6 @@
 """A map in the local frame, at one scale in both directions, and the backdrop that every map shares."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +11,7 @@ import shapely
 from ...data.arrays import Floats
 from ...data.features import Fix, Place, Runway, Town
 from ...data.readers.coast import land
-from ...data.units import FT
+from ...data.track import Leg, Track
 from ...planners.field import Field
 from . import palette, svg
 from .chart import round_step
@@ -21,11 +22,12 @@ from .svg import Style
 from .words import amount, estimate_label, noted, number
 
 _DENSITIES = (300, 1500, 5000, 15_000)  # people per square kilometre
-_HILL = "#56705a"
+_HILL, _TOWN = "#56705a", "#39444f"
 _LEAST_RELIEF_M = 100.0
 _WIDE_SHAPES, _NARROW_SHAPES = (0.5, 0.8), (0.85, 1.3)  # the least and the greatest height over width
-_PIXELS_PER_TOWN = 17_000
+_PIXELS_PER_TOWN = 24_000
 _MOST_NAMED_PEAKS = 3
+_SLIVER_M, _AIRFIELD_M = 120.0, 700.0
 
 
 def box_round(lines: Iterable[Floats], margin_m: float) -> Box:
@@ -35,18 +37,22 @@ def box_round(lines: Iterable[Floats], margin_m: float) -> Box:
 
 
 def _fitted(focus: Box, bounds: Box, width: int) -> tuple[Box, int]:
-    """The view that holds the focus and has a pleasant shape, inside the bounds if it can be; and its height."""
+    """A well-shaped view that holds the focus, inside the bounds if it can be; and its height."""
     least, most = _NARROW_SHAPES if width <= NARROW_PX else _WIDE_SHAPES
     low, high = np.maximum(focus[:2], bounds[:2]), np.minimum(focus[2:], bounds[2:])
     room, size = np.subtract(bounds[2:], bounds[:2]), high - low
     size = np.maximum(size, np.minimum([size[1] / most, size[0] * least], room))
-    height = round(width * min(size[1] / size[0], most))
+    height = round(width * min(size[1] / size[0], 1.15 * most))
     size = np.array([width, height]) * max(size / (width, height))
     corner = (low + high - size) / 2
     corner = np.where(
         size <= room, np.clip(corner, bounds[:2], bounds[2:] - size), bounds[:2] + (room - size) / 2
     )
     return (corner[0], corner[1], corner[0] + size[0], corner[1] + size[1]), height
+
+
+def _ends(runway: Runway) -> Floats:
+    return Track(runway.start, (Leg(runway.length_m),)).points(runway.length_m)
 
 
 class Map(Drawing):
@@ -58,6 +64,12 @@ class Map(Drawing):
         self.px_per_m = width / (self.view[2] - self.view[0])
         self.add(svg.tag("rect", width=width, height=height, fill=palette.UNSTUDIED))
         self.plot(shapely.box(*bounds), area(palette.SEA))
+        if (
+            not shapely.box(*bounds)
+            .buffer(2 / self.px_per_m, join_style="mitre")
+            .covers(shapely.box(*self.view))
+        ):
+            self.key("Outside the study area", area(palette.UNSTUDIED), shape="area")
         self._scale_m = round_step(width / 16 / self.px_per_m)
         self.reserve((0, height - 34, 60 + self._scale_m * self.px_per_m, height))
 
@@ -84,13 +96,11 @@ class Map(Drawing):
         self.plot(shape, area(palette.LAND, edge=line(palette.SHORE, 0.8)))
 
     def runway(self, runway: Runway) -> None:
-        start = np.array([runway.start.x_m, runway.start.y_m])
-        heading = runway.start.heading_rad
-        ends = np.array([start, start + runway.length_m * np.array([np.cos(heading), np.sin(heading)])])
+        ends = _ends(runway)
         self.route(ends, line(INK, 6))
         self.route(ends, line(PAPER, 1, "3 2"))
         self.keep_clear(self.pixels(ends))
-        if spot := self.spot(*start):
+        if spot := self.spot(*ends[0]):
             self.label(f"Runway {runway.name}", *spot, bold=True, gap=8)
 
     def points(self, points: Sequence[Fix | Place], shape: Symbol, colour: str, name: str) -> None:
@@ -103,17 +113,17 @@ class Map(Drawing):
         for words, spot in seen:
             self.label(words, *spot, colour, 11, bold=True, gap=9)
 
-    def towns(self, towns: Iterable[Town]) -> None:
-        """As many as there is room for, the first ones first."""
-        room = self.width * self.height / _PIXELS_PER_TOWN + 4
+    def towns(self, towns: Sequence[Town], first: Sequence[Town] = ()) -> None:
+        """As many as there is room for, in order. Only the names of the `first` may cross a route."""
+        room = self.width * self.height / _PIXELS_PER_TOWN + 5
         style = area(MUTED, edge=line(PAPER, 0.8))
-        for town in towns:
-            spot = self.spot(town.x_m, town.y_m)
+        for town in (*first, *towns):
+            spot, is_first = self.spot(town.x_m, town.y_m), town in first
             size = 12.5 if town.people >= 100_000 and not self.is_narrow else 11
-            if (
-                room > 0
-                and spot
-                and self.label(town.name, *spot, "#39444f", size, gap=4, spacing=7, needed=False)
+            if room <= 0 or not spot or not self.is_free(*spot):
+                continue
+            if self.label(
+                town.name, *spot, _TOWN, size, gap=4, spacing=2 if is_first else 11, needed=is_first
             ):
                 self.dot("circle", *spot, 2.2, style)
                 self.key("Towns", style, shape="circle")
@@ -137,11 +147,12 @@ class Backdrop:
 
     field: Field
     focus: Box
+    runway: Runway | None = None  # it stands on land, whatever the shoreline says
 
     def map(self, title: str, width: int, faint: bool = False) -> Map:
         """A `faint` one is grey and has no hills or zones, for colours to stand out on."""
         drawn = Map(title, width, self.focus, self.field.grid.bounds)
-        drawn.land(land(self.field.frame, self.field.grid))
+        drawn.land(self._land)
         if not faint:
             self._draw_hills(drawn)
         self._draw_people(drawn, palette.FAINT_PEOPLE if faint else palette.PEOPLE)
@@ -158,11 +169,9 @@ class Backdrop:
             for zone in self.field.zones:
                 middle = zone.shape.representative_point()
                 if spot := drawn.spot(middle.x, middle.y):
-                    words = zone.name
-                    if np.isfinite(zone.ceiling_m) and not drawn.is_narrow:
-                        words += f" to {amount(zone.ceiling_m / FT, 'ft')}"
-                    if not drawn.label(words, *spot, PURPLE, 10, gap=0, needed=False):
-                        drawn.label(zone.name, *spot, PURPLE, 10, gap=8, needed=False)
+                    radius = math.sqrt(zone.shape.area / math.pi) * drawn.px_per_m
+                    gap = 0 if radius > 16 else radius + 3
+                    drawn.label(zone.name, *spot, PURPLE, 10, gap=gap, needed=False)
         with drawn.group("peaks"):
             highest = sorted(self.field.peaks, key=lambda peak: -peak.elevation_m)
             seen = [(peak, spot) for peak in highest if (spot := drawn.spot(peak.x_m, peak.y_m))]
@@ -175,6 +184,13 @@ class Backdrop:
             [_fitted(self.focus, self.field.grid.bounds, width)[0] for width in (WIDE_PX, NARROW_PX)]
         )
         return box_round([views.reshape(-1, 2)], 0.0)
+
+    @cached_property
+    def _land(self) -> shapely.Geometry:
+        """Without the slivers that are all that a coarse shoreline leaves of islets."""
+        dry = land(self.field.frame, self.field.grid).intersection(shapely.box(*self._reach).buffer(1000))
+        dry = dry.buffer(-_SLIVER_M, quad_segs=3).buffer(_SLIVER_M, quad_segs=3)
+        return dry.union(shapely.LineString(_ends(self.runway)).buffer(_AIRFIELD_M)) if self.runway else dry
 
     @cached_property
     def _homes(self) -> list[shapely.Geometry]:

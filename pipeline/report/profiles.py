@@ -37,7 +37,7 @@ def _thrust_percent(mission: Mission, flight: Trajectory) -> Floats:
 
 
 _HEIGHT = _Panel("Height above the airport, ft", 240, lambda _, flight: flight[HEIGHT] / FT)
-_SPEED = _Panel("Airspeed (CAS), kt", 150, lambda _, flight: flight[CAS] / KT)
+_SPEED = _Panel("Airspeed (CAS), kt", 160, lambda _, flight: flight[CAS] / KT)
 _THRUST = _Panel("Thrust, % of the engines' rating", 140, _thrust_percent)
 _BANK = _Panel("Bank, degrees (left is up)", 150, lambda _, flight: np.degrees(flight[BANK]))
 

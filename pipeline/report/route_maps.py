@@ -3,74 +3,86 @@
 import numpy as np
 import shapely
 
-from ...data.arrays import Floats
 from ...data.features import Fix, Town
 from ..tables import ground_points
 from . import palette
-from .choices import Choice, Choices
-from .drawing import Box
+from .choices import Choice, Choices, reaches_exit
 from .footprints import CHANGES_DB
 from .maps import Backdrop, Map, box_round
 from .palette import BLUE, INK, PURPLE, area, line
 from .svg import Style
 from .words import amount, listed, number
 
-_WHOLE_WITHIN_M, _NEAR_M = 80_000.0, 45_000.0
-_MARGIN_M = 5000.0
-_TOWNS_NAMED_FIRST = 6
+_LEGEND = (
+    *("quieter", "louder", "chosen", "sid", "noise", "sid-noise", "flown", "planner-", "drafts"),
+    *("fixes", "places", "towns", "people", "terrain", "peaks", "zones", ""),
+)
+_MARGIN_M = 4000.0
+_LEAST_VIEW_M, _MOST_VIEW_M = 10_000.0, 60_000.0  # from the runway
+_MOST_ZOOM_OUT = 1.8  # a route that needs more than this to fit gets a map of its own
 
 
-def _lines(choices: Choices) -> list[Floats]:
-    """The tracks that the maps must hold. Flights bound elsewhere may leave them."""
+def _designed(choices: Choices) -> list[Choice]:
+    """Whom the maps must hold. Flights bound elsewhere may leave them."""
     findings = choices.findings
-    designed = [one for one in (*findings.solutions, *findings.baselines) if one.kind != "flown"]
-    return [choices.first.points, *map(ground_points, designed or findings.flown)]
+    kept = [one for one in choices.all if one.solution.kind == "planned"]
+    kept = kept or [one for one in choices.all if reaches_exit(findings, one.solution)] or list(choices.all)
+    return [choices.first, *kept, *([choices.sid] if choices.sid else [])]
 
 
-def is_long(choices: Choices) -> bool:
-    return any(np.hypot(*points.T).max() > _WHOLE_WITHIN_M for points in _lines(choices))
-
-
-def near_focus(choices: Choices) -> Box:
-    """The routes; of long ones, the part near the airport."""
-    reach_m = _NEAR_M if is_long(choices) else np.inf
-    return box_round([np.zeros((1, 2)), *(p[np.hypot(*p.T) <= reach_m] for p in _lines(choices))], _MARGIN_M)
-
-
-def whole_focus(choices: Choices) -> Box:
-    return box_round(_lines(choices), 4 * _MARGIN_M)
+def backdrops(choices: Choices) -> tuple[Backdrop, Backdrop, bool]:
+    """Round the noise and round the whole routes, and whether one map is too small for both."""
+    findings, designed = choices.findings, _designed(choices)
+    outlines = {one: shapely.get_coordinates(list(one.contours.values())) for one in designed}
+    # One route of a front may stay low and loud for 100 km. The view follows the two that the page opens on.
+    main = [outlines[one] for one in (choices.first, choices.sid) if one]
+    reach_m = min(1.25 * np.hypot(*np.vstack(main).T).max(initial=0.0), _MOST_VIEW_M)
+    heard = [points[np.hypot(*points.T) <= reach_m] for points in outlines.values()]
+    heard += [one.points[np.hypot(*one.points.T) <= _LEAST_VIEW_M] for one in designed]
+    lines = [*(one.points for one in designed), *map(ground_points, findings.baselines)]
+    fixes = np.array([(fix.x_m, fix.y_m) for fix in _fixes(choices)]).reshape(-1, 2)
+    near, whole = box_round(heard, _MARGIN_M / 2), box_round([*heard, *lines, fixes], 0.0)
+    near_m, whole_m = (max(box[2] - box[0], 1.25 * (box[3] - box[1])) for box in (near, whole))
+    whole = box_round([np.reshape(whole, (2, 2))], max(_MARGIN_M / 2, 0.05 * whole_m))
+    field, runway = findings.case.field, findings.case.mission.departure.runway
+    return Backdrop(field, near, runway), Backdrop(field, whole, runway), whole_m > _MOST_ZOOM_OUT * near_m
 
 
 def route_map(choices: Choices, backdrop: Backdrop, width: int) -> Map:
     drawn = backdrop.map("Map of the routes and their noise", width)
-    below = len(drawn.keys)
     _draw_noise(drawn, choices)
     _draw_others(drawn, choices)
     _draw_routes(drawn, choices)
+    _draw_towns(drawn, choices)
+    backdrop.name_obstacles(drawn)
     with drawn.group("noise"):
         for choice in choices.all:
             with drawn.group(choice=choice.id):
                 _name_contours(drawn, choice)
-    _draw_towns(drawn, choices)
-    backdrop.name_obstacles(drawn)
+
     drawn.scale()
-    order = ("chosen", "sid", "noise", "sid-noise", "flown")
-    drawn.keys = [*drawn.keys[below:], *drawn.keys[:below]]
-    drawn.keys.sort(key=lambda key: order.index(key.layer) if key.layer in order else len(order))
-    return drawn
+    return _in_order(drawn)
 
 
 def whole_map(choices: Choices, backdrop: Backdrop, width: int) -> Map:
     drawn = backdrop.map("Map of the whole route", width, faint=True)
+    _draw_others(drawn, choices)
     _draw_routes(drawn, choices)
-    drawn.towns(choices.findings.case.field.towns[:40])
+    with drawn.group("towns"):
+        drawn.towns(choices.findings.case.field.towns[:30])
     drawn.scale()
+    return _in_order(drawn)
+
+
+def _in_order(drawn: Map) -> Map:
+    """The legend lists what matters most first, whatever lies on top."""
+    drawn.keys.sort(key=lambda key: _LEGEND.index(key.layer.rstrip("0123456789")))
     return drawn
 
 
 def change_map(choices: Choices, backdrop: Backdrop, width: int) -> Map:
     drawn = backdrop.map("Map of the change in peak noise level", width, faint=True)
-    below = len(drawn.keys)
+
     steps = listed([number(step) for step in CHANGES_DB]).replace(" and ", " or ")
     for layer, colours in (("quieter", palette.QUIETER), ("louder", palette.LOUDER)):
         with drawn.group(layer):
@@ -84,8 +96,7 @@ def change_map(choices: Choices, backdrop: Backdrop, width: int) -> Map:
     _draw_routes(drawn, choices, line(INK, 2.4), fixes=False)
     _draw_towns(drawn, choices)
     drawn.scale()
-    drawn.keys = [*drawn.keys[below:], *drawn.keys[:below]]
-    return drawn
+    return _in_order(drawn)
 
 
 def _draw_noise(drawn: Map, choices: Choices) -> None:
@@ -97,10 +108,10 @@ def _draw_noise(drawn: Map, choices: Choices) -> None:
             style = line(INK, 1, "1 3", 0.8)
             for shape in choices.sid.contours.values():
                 drawn.plot(shape, style)
-            drawn.key("The same for the published route", style)
+            drawn.key("Peak noise of the published route", style)
     with drawn.group("noise"):
         ramp = (area(BLUE, tint * (n + 1)) for n in range(count))
-        drawn.key(f"Its peak noise: {levels} dB", *ramp, shape="area")
+        drawn.key(f"Peak noise: {levels} dB", *ramp, shape="area")
         for choice in choices.all:
             with drawn.group(choice=choice.id):
                 for shape in choice.contours.values():
@@ -124,13 +135,17 @@ def _draw_others(drawn: Map, choices: Choices) -> None:
         for flight in findings.flown[:: len(findings.flown) // 200 + 1]:
             drawn.route(ground_points(flight), palette.FLOWN)
             drawn.key("Recorded flights", palette.FLOWN)
-    for number_, planner in enumerate(dict.fromkeys(route.planner for route in findings.routes)):
-        style = palette.series_line(number_, 1.3)
-        with drawn.group(f"planner-{number_}"):
-            for route in findings.routes:
-                if route.planner == planner:
-                    drawn.route(route.track.points(200.0), style)
-            drawn.key(f"First drafts by {planner}", style)
+    for count, planner in enumerate(dict.fromkeys(route.planner for route in findings.routes)):
+        first, *others = (route.track.points(200.0) for route in findings.routes if route.planner == planner)
+        style = palette.series_line(count, 1.3)
+        with drawn.group(f"planner-{count}"):
+            drawn.route(first, style)
+            drawn.key(f"First draft by {planner}", style)
+        with drawn.group("drafts"):
+            for points in others:
+                drawn.route(points, {**style, "stroke_width": 0.9})
+                drawn.key("The planners' other drafts", line(palette.MUTED, 0.9))
+    drawn.layers_off.add("drafts")
 
 
 def _draw_routes(drawn: Map, choices: Choices, style: Style = palette.CHOSEN, fixes: bool = True) -> None:
@@ -170,7 +185,6 @@ def _draw_towns(drawn: Map, choices: Choices) -> None:
     affected = sorted(
         choices.first.towns, key=lambda pair: -(pair[1].quieter + pair[1].louder + pair[1].loud)
     )
+    first = dict.fromkeys([*seen[:2], *(town for town, _ in affected[: 2 if drawn.is_narrow else 5])])
     with drawn.group("towns"):
-        drawn.towns(
-            dict.fromkeys([*seen[:3], *(town for town, _ in affected[:_TOWNS_NAMED_FIRST]), *seen[:300]])
-        )
+        drawn.towns([town for town in seen[:300] if town not in first], first=list(first))

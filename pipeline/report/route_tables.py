@@ -11,6 +11,7 @@ from ...data.units import NM
 from ...planners.coded_leg import CodedLeg
 from ..findings import Findings
 from ..tables import coded_legs, ground_points
+from .answer import is_corrected
 from .choices import Choice, Choices, reaches_exit
 from .footprints import CHANGES_DB, LOUD_DB, Tally
 from .page import Table
@@ -93,7 +94,7 @@ def planner_table(choices: Choices) -> Table:
             "Length, NM": number(one.length_m / NM, 1),
             noted("People within 1 km", choices.estimate): overflown,
             noted("People woken", choices.estimate): number(one.awakenings),
-            "Fuel, kg": number(one.fuel_kg),
+            **_fuel(one),
             **{f"{title}, km: mean / greatest": _apart(one, lines) for title, lines in others.items()},
             "Rules": _verdict(one.violations),
         }
@@ -104,6 +105,11 @@ def planner_table(choices: Choices) -> Table:
     ]
     rows += [row(name, one) for name, one in (("Published", sid), ("Recommended", route)) if one]
     return Table.of(rows, strong=range(len(findings.routes), len(rows)))
+
+
+def _fuel(one: Solution) -> dict[str, str]:
+    corrected = number(one.comparable_fuel_kg) if is_corrected(one) else ""
+    return {"Fuel burnt, kg": number(one.fuel_kg), "Corrected to one end state": corrected}
 
 
 def _as_lines(solutions: Sequence[Solution]) -> shapely.Geometry:
@@ -129,10 +135,10 @@ def flight_table(choices: Choices) -> Table:
             if reaches_exit(findings, one)
             else "no",
             "Length, NM": number(one.length_m / NM, 1),
-            "Fuel, kg": number(one.fuel_kg),
+            **_fuel(one),
             noted("People woken", choices.estimate): number(one.awakenings),
             "Against SID": change(one.awakenings, findings.reference.awakenings)
-            if findings.reference
+            if findings.reference and reaches_exit(findings, one)
             else "",
             "Rules": _verdict(one.violations),
         }

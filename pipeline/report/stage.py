@@ -1,5 +1,6 @@
 """The `report` stage: one page, its figures for papers, and its noise for a GIS."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,10 +11,9 @@ from .answer import Answer, answer_for, flown_sentence, further_figures, gain_sp
 from .basis import assumptions
 from .choices import Choice, Choices
 from .climb_words import climb_table
-from .drawing import Figure
+from .drawing import Drawing, Figure
 from .front import front_chart
 from .gis import gis_files
-from .maps import Backdrop
 from .page import Table, Tile, encoded, render
 from .profiles import beneath_each, profile_charts
 
@@ -66,24 +66,20 @@ def report(findings: Findings, bench: Workbench) -> dict[str, bytes]:
 
 
 def _figures(choices: Choices) -> dict[str, Figure]:
-    field, is_long = choices.findings.case.field, route_maps.is_long(choices)
-    near, beneath = Backdrop(field, route_maps.near_focus(choices)), beneath_each(choices)
-    measured = [
-        one for one in choices.findings.solutions if one.kind != "flown" or not choices.findings.planned
-    ]
-    longest_m = max(one.length_m for one in measured)
-    until_m = min(longest_m, _NEAR_PROFILE_M) if is_long else longest_m
-    draw = {
-        "map": partial(route_maps.route_map, choices, near),
+    near, whole, is_far = route_maps.backdrops(choices)
+    findings, beneath = choices.findings, beneath_each(choices)
+    longest_m = max(one.length_m for one in findings.solutions if one.kind != "flown" or not findings.planned)
+    until_m = _NEAR_PROFILE_M if longest_m > 2 * _NEAR_PROFILE_M else longest_m
+    draw: dict[str, Callable[[int], Drawing]] = {
+        "map": partial(route_maps.route_map, choices, near if is_far else whole),
         "front": partial(front_chart, choices),
         "profiles": partial(profile_charts, choices, beneath, until_m, False),
     }
     if choices.sid:
         draw["change"] = partial(route_maps.change_map, choices, near)
-    if is_long:
-        draw["whole-map"] = partial(
-            route_maps.whole_map, choices, Backdrop(field, route_maps.whole_focus(choices))
-        )
+    if is_far:
+        draw["whole-map"] = partial(route_maps.whole_map, choices, whole)
+    if until_m < longest_m:
         draw["whole-profiles"] = partial(profile_charts, choices, beneath, longest_m, True)
     return {name: Figure.of(function) for name, function in draw.items()}
 
