@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from ..data.arrays import Floats, Ints
 from ..data.grid import Grid
@@ -97,13 +98,14 @@ class Lattice:
         """The polyline through nodes to the goal, less the dog-legs that only the lattice causes."""
         path = np.vstack([self.points[list(nodes)], self.request.goal])
         path[0] = self.request.start_xy
-        path = path[np.append(np.hypot(*np.diff(path, axis=0).T) > 1e-6, True)]
+        path = _corners(path)
         for _ in range(_PASSES):
             first = 0
             while first < len(path) - 2:
                 path = self._cut_from(path, first, max_kink_rad)
                 first += 1
-            straightened, along = path, distances_along(path)
+            path = straightened = _corners(path)
+            along = distances_along(path)
             long = np.diff(along) > _LONG_SPACINGS * self.grid.cell_m
             if not long.any():
                 break
@@ -113,7 +115,7 @@ class Lattice:
         return straightened
 
     def _cut_from(self, path: Floats, first: int, max_kink_rad: float) -> Floats:
-        """Take the longest short cut from a vertex that is clear, costs no more and bends the path little."""
+        """Take the longest short cut from a vertex that is clear, costs less and bends the path little."""
         steps, ahead = np.diff(path[first:], axis=0), path[first + 1 :] - path[first]
         heading, direct = np.arctan2(steps[:, 1], steps[:, 0]), np.arctan2(ahead[:, 1], ahead[:, 0])
         gentle = np.minimum(np.cos(direct - heading[0]), np.cos(direct - heading)) >= math.cos(max_kink_rad)
@@ -122,7 +124,7 @@ class Lattice:
         spent = np.append(0.0, np.cumsum(self._costs(path[first:], flown)))
         while len(ends):
             last, ends = ends[-1], ends[: len(ends) * 3 // 4]
-            if self._costs(path[[first, last]], flown)[0] <= spent[last - first] * (1 + 1e-4):
+            if self._costs(path[[first, last]], flown)[0] < spent[last - first] - 1.0:
                 shorter = np.vstack([path[: first + 1], path[last:]])
                 if self.request.obstacles.on_path(shorter[first:], flown) is None:
                     return shorter
@@ -141,6 +143,10 @@ class Lattice:
             price[here] = self.grid.sample(self.cost[layer].reshape(self.grid.shape), x_m[here], y_m[here])
         spent: Floats = np.interp(along, edges, np.append(0.0, np.cumsum(price * np.diff(edges))))
         return spent[1:] - spent[:-1]
+
+
+def _corners(path: Floats) -> Floats:
+    return np.asarray(shapely.get_coordinates(shapely.simplify(shapely.LineString(path), 1e-3)))
 
 
 def _moves(grid: Grid, offsets: Ints) -> Moves:

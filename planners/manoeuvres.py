@@ -31,7 +31,7 @@ KIND, TO_X, TO_Y, RADIUS, LAST_RADIUS, RUN, HEADING, PINNED, NEED = range(9)
 # Columns of a state. FAULT is the length flown against the rules, and SHORT what is missing from the needs.
 X, Y, COURSE, FLOWN, COST, FAULT, SHORT, LEGS, CURVATURE, STRAIGHT, TURNED, ON_FIX = range(12)
 
-_LEG_PRICE_M = 900.0
+_LEG_PRICE_M = 1500.0
 _RADIAN_M = 700.0  # the price of a radian of turn
 _SHORT_TURN_M = 600.0  # a shorter turn pays for what it lacks, so that slight ones are flown wide
 _WIDEST_M = 40_000.0

@@ -170,11 +170,9 @@ def _borrowed_drafts(asking: Asking, fit: Fit) -> list[Floats]:
     if asking.planner is pastar_steering:
         return []
     try:
-        drafts = fit.drafts(replace(asking, planner=pastar_steering, notes=[]).stretches())
+        return fit.drafts(replace(asking, planner=pastar_steering, notes=[]).stretches())
     except NoRouteError:
         return []
-    asking.notes.append("The planner's path turns too tightly to be flown, so the legs leave it in places.")
-    return drafts
 
 
 def _over_the_top(asking: Asking) -> Route | None:
@@ -224,6 +222,12 @@ def _lengthened(asking: Asking, length_m: float) -> Route:
 
 def _finished(asking: Asking, stretches: Sequence[Floats], track: Track) -> Route:
     path = np.vstack([stretches[0], *(later[1:] for later in stretches[1:])])
+    along = np.linspace(asking.task.initial.length_m, track.length_m, 400)
+    apart = shapely.distance(shapely.LineString(path), shapely.points(*track.at(along)[:2])).max()
+    if apart > 2 * _DISTINCT_M:
+        asking.notes.append(
+            f"To keep the rules, the legs leave the planner's path by up to {apart / 1000:.0f} km."
+        )
     notes = tuple(dict.fromkeys(map(str, (*asking.task.obstacles.notes, *asking.notes))))
     people = people_overflown(asking.task.field, track.points())
     return Route(asking.name, asking.weight, path, track, people, notes)
