@@ -88,15 +88,15 @@ class StepFlight:
 
     def throttle(self, step: Step, at: Point) -> float:
         """The step's excess thrust as a share of that at the climb rating."""
-        full = self._excess(Step(step.kind, CLIMB, step.flap), at.height_ft, at.cas_kt)
-        return min(max(self._excess(step, at.height_ft, at.cas_kt) / full, 0.0), 1.0) if full > 0 else 1.0
+        full = self.excess(Step(step.kind, CLIMB, step.flap), at.height_ft, at.cas_kt)
+        return min(max(self.excess(step, at.height_ft, at.cas_kt) / full, 0.0), 1.0) if full > 0 else 1.0
 
     def _climb(self, step: Step, start: Point) -> Point:
         """At constant CAS, sin(gamma) = K Z at mid height."""
         height_ft = step.height_ft or 0.0
         if height_ft <= start.height_ft:
             return start
-        excess = self._excess(step, (start.height_ft + height_ft) / 2, start.cas_kt)
+        excess = self.excess(step, (start.height_ft + height_ft) / 2, start.cas_kt)
         if excess <= 0:
             raise self._too_weak(f"climb to {height_ft:,.0f} ft")
         angle = math.asin(min(_climb_factor(start.cas_kt) * excess, 1.0)) / self._wind_factor(start.cas_kt)
@@ -113,7 +113,7 @@ class StepFlight:
             tas_kt = cas_kt / self._root_density(start.height_ft + gain_ft)
             mean_kt = math.sqrt((start.tas_kt**2 + tas_kt**2) / 2)
             middle_ft = start.height_ft + gain_ft / 2
-            excess = self._excess(step, middle_ft, mean_kt * self._root_density(middle_ft))
+            excess = self.excess(step, middle_ft, mean_kt * self._root_density(middle_ft))
             gradient = self._gradient(step, excess, mean_kt)
             energy_ft = _FT_S_PER_KT**2 * (tas_kt**2 - start.tas_kt**2) / (2 * _GRAVITY_FT_S2)
             length_ft = 0.95 * energy_ft / (excess - gradient)
@@ -162,7 +162,7 @@ class StepFlight:
         rating = self.data.ratings[step.rating]
         return rated_thrust_lb(rating, self.air, self.elevation_ft + height_ft, cas_kt, tas_kt)
 
-    def _excess(self, step: Step, height_ft: float, cas_kt: float) -> float:
+    def excess(self, step: Step, height_ft: float, cas_kt: float) -> float:
         """Z = (thrust - drag) / weight."""
         thrust_lb = self.data.engines * self._thrust_lb(step, height_ft, cas_kt)
         return thrust_lb / self._corrected_lb(height_ft) - self.data.flaps[step.flap].drag_ratio
