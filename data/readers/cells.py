@@ -5,10 +5,11 @@ those from blanks, and words the message.
 """
 
 import re
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -36,6 +37,41 @@ _TIME = (
 )
 DAY_S = 86_400.0
 SERIAL_1970 = 25_569  # a spreadsheet's number for 1 January 1970
+
+
+def texts_of(column: Any) -> Texts:
+    """A pandas column of anything as trimmed text."""
+    if not isinstance(column.dtype, pd.StringDtype):
+        column = column.astype(object).map(_spelled, na_action="ignore").astype(object)
+    texts = pa.array(column, pa.large_string(), from_pandas=True)
+    texts = texts.combine_chunks() if isinstance(texts, pa.ChunkedArray) else texts
+    return pc.utf8_trim(texts.fill_null(""), " \t\r\n\xa0\u202f\u200b\ufeff")
+
+
+def typed_and_text(column: Any) -> tuple[Floats, Texts | None]:
+    """The cells that the file holds as numbers, which need no parsing, and the text of the others."""
+    if column.dtype.kind in "iufb":
+        values, texts = column.to_numpy(dtype=float, na_value=np.nan), None
+    elif isinstance(column.dtype, pd.StringDtype):
+        values, texts = np.full(len(column), np.nan), texts_of(column)
+    else:
+        column = column.astype(object)
+        typed = np.array([isinstance(cell, int | float) and abs(cell) < 1e300 for cell in column], bool)
+        values, texts = (
+            column.where(typed, np.nan).to_numpy(dtype=float),
+            texts_of(column.where(~typed)),
+        )
+    return np.where(np.isfinite(values), values, np.nan), texts
+
+
+def _spelled(cell: object) -> str:
+    if isinstance(cell, timedelta):
+        return str(pd.Timestamp(0) + cell)
+    if isinstance(cell, bytes):
+        return cell.decode(errors="replace")
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return str(cell).encode(errors="replace").decode()
 
 
 def matches(texts: Texts, pattern: str) -> Bools:
@@ -156,9 +192,17 @@ def parse_times(texts: Texts, day_first: bool) -> Floats:
 def are_serial_days(values: Floats) -> bool:
     """Days since 1900 look like seconds since midnight, but for steps far finer than any recorder's."""
     times = np.unique(values[~np.isnan(values)])
-    return (
-        len(times) > 1 and times[0] > SERIAL_1970 and times[-1] < 80_000 and np.median(np.diff(times)) < 0.005
-    )
+    in_range = len(times) > 1 and times[0] > SERIAL_1970 and times[-1] < 80_000
+    return bool(in_range and np.median(np.diff(times)) < 0.005)
+
+
+def past_midnight(seconds: Floats) -> Floats:
+    """A clock with no date wraps at midnight: keep it running."""
+    known = ~np.isnan(seconds)
+    if known.any() and np.abs(seconds[known]).max() <= DAY_S:
+        seconds = seconds.copy()
+        seconds[known] += DAY_S * np.cumsum(np.diff(seconds[known], prepend=0) < -DAY_S / 2)
+    return seconds
 
 
 def _midnight_s(date: str, day_first: bool) -> float:

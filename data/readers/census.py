@@ -184,7 +184,7 @@ def _from_grid_ids(table: Table, header: str, file: PopulationFile, frame: Local
 
 
 def _repeated_share(x: Floats, y: Floats) -> float:
-    return 1 - len(np.unique(x + 1j * y)) / len(x) if len(x) else 0.0
+    return float((np.diff(np.sort(x + 1j * y)) == 0).sum() / max(len(x), 1))
 
 
 def _rectangles(x: Floats, y: Floats, width: Any, height: Any, crs: CRS, frame: LocalFrame) -> Patches:

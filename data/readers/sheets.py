@@ -212,7 +212,7 @@ def _tidied(header: Sequence[str], frame: Any, name: str, separator: str) -> She
     filled = (frame.notna() & (frame != "")).to_numpy(dtype=bool)
     count = filled.sum(axis=1)
     first = frame[named[0]].astype(str)
-    is_note = first.str.match(r"#(\s|#|$)|//", na=False).to_numpy(dtype=bool)
+    is_note = (first.str.startswith(("# ", "##", "//"), na=False) | (first == "#")).to_numpy(dtype=bool)
     is_repeat = (frame[named[0]] == header[named[0]]) & (frame[named[-1]] == header[named[-1]])
     keep = (count > 0) & ~is_note & ~is_repeat.to_numpy(dtype=bool)
     facts = [f"Separated by {_SEPARATORS[separator]}."] if separator not in ("", ",") else []

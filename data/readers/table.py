@@ -12,14 +12,11 @@ or can be read two ways, is an `InputError` that names its row. Whatever was ass
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import timedelta
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ..arrays import Bools, Floats, Ints
@@ -151,7 +148,7 @@ class Table:
 
     def texts(self, header: str) -> cells.Texts:
         """`text` as an Arrow array, for patterns over many rows."""
-        return self._texts(self.frame[header])
+        return cells.texts_of(self.frame[header])
 
     def numbers(
         self, header: str, *, required: bool = False, strict: bool = True, counts: bool = False
@@ -160,7 +157,7 @@ class Table:
 
         `counts` says that whole numbers are expected, so that `1,234` among them is above a thousand.
         """
-        values, texts = self._typed_and_text(header)
+        values, texts = cells.typed_and_text(self.frame[header])
         if texts is not None:
             texts = cells.tidy_numbers(texts, length_unit(header))
             mark = self._column_mark(header, texts, values if counts else None)
@@ -175,7 +172,7 @@ class Table:
 
     def degrees(self, header: str, axis: cells.Axis) -> Floats:
         """Latitudes or longitudes, decimal or in degrees, minutes and seconds."""
-        values, texts = self._typed_and_text(header)
+        values, texts = cells.typed_and_text(self.frame[header])
         if texts is not None:
             values = np.where(np.isnan(values), cells.parse_degrees(texts, axis), values)
             self._refuse(header, np.isnan(values) & ~cells.blank(texts), _not_an_angle(axis))
@@ -232,7 +229,7 @@ class Table:
         if column.dtype.kind in "Mm":
             zero = pd.Timedelta(0) if column.dtype.kind == "m" else pd.Timestamp(0, tz=column.dt.tz)
             return np.array((column - zero).dt.total_seconds(), dtype=float)
-        texts = self._texts(column)
+        texts = cells.texts_of(column)
         if cells.matches(texts, r"\d[:/T-]\d|\d\.\d+\.\d|[A-Za-z]{3}.*\d|^20\d{12}$").any():
             return self._dates(header, texts)
         values = self.numbers(header)
@@ -248,12 +245,7 @@ class Table:
         if day_first is None and cells.matches(texts, r"^\d\d?\D\d\d?\D\d{2,4}( |T|,|$)").any():
             values = self._likelier_dates(header, values, cells.parse_times(texts, False))
         self._refuse(header, np.isnan(values) & ~cells.blank(texts), "is not a date or time")
-        known = ~np.isnan(values)
-        if (
-            known.any() and np.abs(values[known]).max() <= cells.DAY_S
-        ):  # a clock alone, which wraps at midnight
-            values[known] += cells.DAY_S * np.cumsum(np.diff(values[known], prepend=0) < -cells.DAY_S / 2)
-        return values
+        return cells.past_midnight(values)
 
     def _likelier_dates(self, header: str, day_first: Floats, month_first: Floats) -> Floats:
         unread = [int(np.isnan(values).sum()) for values in (day_first, month_first)]
@@ -279,7 +271,7 @@ class Table:
         return found[0] if len(found) == 1 else None
 
     def _pairs(self, header: str) -> tuple[Floats, Floats]:
-        texts = self._texts(self.frame[header])
+        texts = self.texts(header)
         north, east = cells.split_pair(texts)
         if self._projected and not cells.matches(texts, "(?i)^POINT").any():
             east, north = north, east
@@ -301,37 +293,13 @@ class Table:
             value = self.text(header)[row][:60]
             raise InputError(f"{self.where(row)}, column '{header}': '{value}' {problem}.")
 
-    @staticmethod
-    def _texts(column: Any) -> cells.Texts:
-        if not isinstance(column.dtype, pd.StringDtype):
-            column = column.astype(object).map(_spelled, na_action="ignore").astype(object)
-        texts = pa.array(column, pa.large_string(), from_pandas=True)
-        texts = texts.combine_chunks() if isinstance(texts, pa.ChunkedArray) else texts
-        return pc.utf8_trim(texts.fill_null(""), " \t\r\n\xa0\u202f\u200b\ufeff")
-
-    def _typed_and_text(self, header: str) -> tuple[Floats, cells.Texts | None]:
-        """The cells that the file holds as numbers, which need no parsing, and the text of the others."""
-        column = self.frame[header]
-        if column.dtype.kind in "iufb":
-            values, texts = column.to_numpy(dtype=float, na_value=np.nan), None
-        elif isinstance(column.dtype, pd.StringDtype):
-            values, texts = np.full(len(column), np.nan), self._texts(column)
-        else:
-            column = column.astype(object)
-            typed = np.array([isinstance(cell, int | float) and abs(cell) < 1e300 for cell in column], bool)
-            values, texts = (
-                column.where(typed, np.nan).to_numpy(dtype=float),
-                self._texts(column.where(~typed)),
-            )
-        return np.where(np.isfinite(values), values, np.nan), texts
-
     @cached_property
     def _mark(self) -> str | None:
         """The decimal mark that the table as a whole proves."""
         if self.whole is not None:
             return self.whole._mark
-        top = replace(self, frame=self.frame.iloc[:: 1 + len(self) // _EVIDENCE_ROWS])
-        columns = (top._typed_and_text(header)[1] for header in self.headers)
+        top = self.frame.iloc[:: 1 + len(self) // _EVIDENCE_ROWS]
+        columns = (cells.typed_and_text(top[header])[1] for header in self.headers)
         marks = {cells.proven_mark(cells.tidy_numbers(texts)) for texts in columns if texts is not None} - {
             None
         }
@@ -358,16 +326,6 @@ class Table:
         if mark is None:
             self._refuse(header, doubtful, "can be read two ways. Set `decimal` to '.' or ','")
         return mark or "."
-
-
-def _spelled(cell: object) -> str:
-    if isinstance(cell, timedelta):
-        return str(pd.Timestamp(0) + cell)
-    if isinstance(cell, bytes):
-        return cell.decode(errors="replace")
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
-    return str(cell).encode(errors="replace").decode()
 
 
 def _not_an_angle(axis: cells.Axis) -> str:

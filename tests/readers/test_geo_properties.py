@@ -25,7 +25,7 @@ VALUES = {"name": "A", "pop": 120, "elevation_m": 55.5, "ceiling": "FL95", "radi
 TEXTS = {
     "csv": "name,lat,lon,pop,elevation_m,radius_m,top_ft\n"
     "A,-40.01,-120,12,5.5,900,40\nB,400100S,1200100W,7,8,50,9\n",
-    "ids": "GRD_ID;T\nCRS3857RES1000mN3168000E3888000;332\nCRS3857RES1000mN3168000E3889000;40\n",
+    "ids": "GRD_ID;T\nCRS32711RES1000mN5568000E244000;332\nCRS32711RES1000mN5568000E245000;40\n",
     "geojson": geojson((square(-120, -40, 0.01), VALUES)),
     "openair": "AC R\nAN A\nAL 100ft AGL\nAH FL95\nV X=40:00:00 S 120:00:00 W\n"
     "DP 40:01:00 S 120:00:00 W\nDA 2,10,90\n"
