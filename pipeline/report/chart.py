@@ -90,6 +90,10 @@ class Chart:
             np.broadcast_arrays(left + across * (right - left), bottom - up * (bottom - top))
         )
 
+    def spot(self, x: float, y: float) -> tuple[float, float]:
+        across, down = self.pixels(x, y)[0]
+        return across, down
+
     def holds(self, x: ArrayLike, y: ArrayLike) -> Bools:
         x, y = np.asarray(x, float), np.asarray(y, float)
         return np.asarray((self.x[0] <= x) & (x <= self.x[1]) & (self.y[0] <= y) & (y <= self.y[1]))
@@ -103,7 +107,9 @@ class Chart:
         """The area between two curves."""
         lower, upper = (self.pixels(x, np.clip(np.asarray(y, float), *self.y)) for y in (low, high))
         if len(x) > 1:
-            ring = shapely.simplify(shapely.LineString(np.vstack([lower, upper[::-1]])), 0.2, False)
+            ring = shapely.simplify(
+                shapely.LineString(np.vstack([lower, upper[::-1]])), 0.2, preserve_topology=False
+            )
             self.drawing.add(svg.path([shapely.get_coordinates(ring)], style, closed=True))
 
     def cloud(self, x: Floats, y: Floats, colour: str) -> None:

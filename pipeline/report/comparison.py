@@ -55,10 +55,10 @@ def _fronts(runs: Sequence[Run], width: int) -> Drawing:
             chart.line(fuel_kg, woken, series_line(number))
             for x, y in chart.pixels(fuel_kg, woken):
                 drawn.dot(shape, x, y, 4, area(colour, edge=line(PAPER, 0.8)))
-            x, y = chart.pixels(run.route.comparable_fuel_kg, run.route.awakenings)[0]
+            x, y = chart.spot(run.route.comparable_fuel_kg, run.route.awakenings)
             drawn.add(symbol("circle", x, y, 9, line(colour, 2)))
             if run.sid:
-                x, y = chart.pixels(run.sid.comparable_fuel_kg, run.sid.awakenings)[0]
+                x, y = chart.spot(run.sid.comparable_fuel_kg, run.sid.awakenings)
                 drawn.dot("square", x, y, 6, area(colour, edge=line(INK, 1.5)))
     drawn.key("Recommended", line(INK, 1.5), shape="circle")
     if any(run.sid for run in runs):

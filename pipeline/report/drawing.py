@@ -159,8 +159,8 @@ class Drawing:
             **({"font_weight": "bold"} if bold else {}),
         }
         halo = {**line(PAPER, 3, opacity=0.8), "aria_hidden": "true", "class_": "halo"}
-        self.add(svg.text(words, *middles[best], **look, **halo))
-        self.add(svg.text(words, *middles[best], **look, fill=colour))
+        x, y = middles[best]
+        self.add(svg.text(words, x, y, **look, **halo) + svg.text(words, x, y, **look, fill=colour))
         self.reserve(tuple(boxes[best]))
         return True
 

@@ -39,8 +39,9 @@ def front_chart(choices: Choices, width: int) -> Drawing:
     if sid := findings.reference:
         chart.band(np.array([chart.x[0], sid.comparable_fuel_kg]), chart.y[0], sid.noise, _BETTER)
     if len(findings.evaluated):
-        chart.cloud(*findings.evaluated.T, _CLOUD)
-    chart.line(*objectives_of(findings.front).T, line(BLUE, 1.2))
+        chart.cloud(findings.evaluated[:, 0], findings.evaluated[:, 1], _CLOUD)
+    front_kg, front_noise = objectives_of(findings.front).T
+    chart.line(front_kg, front_noise, line(BLUE, 1.2))
     _draw_points(chart, choices)
     if len(findings.evaluated):
         drawn.key("Other designs tried", area(_CLOUD), shape="circle")
@@ -58,7 +59,7 @@ def _kind(choices: Choices, one: Solution, front: tuple[Solution, ...]) -> str:
 def _draw_points(chart: Chart, choices: Choices) -> None:
     findings, drawn = choices.findings, chart.drawing
     spots = {
-        one: chart.pixels(one.comparable_fuel_kg, one.noise)[0].tolist()
+        one: chart.spot(one.comparable_fuel_kg, one.noise)
         for one in findings.solutions
         if chart.holds(one.comparable_fuel_kg, one.noise)
     }

@@ -162,7 +162,7 @@ def _passes(mission: Mission, flight: Trajectory) -> Iterator[tuple[Fix, float]]
 def _draw_bound(chart: Chart, shape: Symbol, at_km: float, value: float) -> None:
     """A triangle whose tip touches the limit, from the side where the flight must not be."""
     if chart.holds(at_km, value):
-        x, y = chart.pixels(at_km, value)[0]
+        x, y = chart.spot(at_km, value)
         chart.drawing.add(symbol(shape, x, y + (5.4 if shape == "triangle" else -5.4), 4.5, area(ORANGE)))
         words = "At or above, at a waypoint" if shape == "triangle" else "At or below, at a waypoint"
         chart.drawing.key(words, area(ORANGE), shape=shape)

@@ -113,7 +113,7 @@ def _fuel(one: Solution) -> dict[str, str]:
 
 
 def _as_lines(solutions: Sequence[Solution]) -> shapely.Geometry:
-    return shapely.MultiLineString([ground_points(one) for one in solutions]).simplify(10.0, False)
+    return shapely.MultiLineString([ground_points(one) for one in solutions]).simplify(10.0)
 
 
 def _apart(solution: Solution, lines: shapely.Geometry) -> str:
