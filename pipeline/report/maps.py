@@ -25,6 +25,7 @@ _DENSITIES = (300, 1500, 5000, 15_000)  # people per square kilometre
 _HILL, _TOWN = "#56705a", "#39444f"
 _LEAST_RELIEF_M = 100.0
 _WIDE_SHAPES, _NARROW_SHAPES = (0.5, 0.8), (0.85, 1.3)  # the least and the greatest height over width
+_STRETCH, _LEAST_HEIGHT_PX = 1.15, 130  # how far a narrow study area may take a map from those shapes
 _PIXELS_PER_TOWN = 24_000
 _MOST_NAMED_PEAKS = 3
 _SLIVER_M, _AIRFIELD_M = 120.0, 700.0
@@ -42,7 +43,7 @@ def _fitted(focus: Box, bounds: Box, width: int) -> tuple[Box, int]:
     low, high = np.maximum(focus[:2], bounds[:2]), np.minimum(focus[2:], bounds[2:])
     room, size = np.subtract(bounds[2:], bounds[:2]), high - low
     size = np.maximum(size, np.minimum([size[1] / most, size[0] * least], room))
-    height = round(width * min(size[1] / size[0], 1.15 * most))
+    height = max(round(width * min(size[1] / size[0], _STRETCH * most)), _LEAST_HEIGHT_PX)
     size = np.array([width, height]) * max(size / (width, height))
     corner = (low + high - size) / 2
     corner = np.where(
