@@ -3,15 +3,28 @@
 import hashlib
 import os
 import re
+import stat
+import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import platformdirs
 
-from .atomic import PARTIAL_SUFFIX, write_atomically
+from .atomic import is_partial, write_atomically
 
 _HEADER = b"quietclimb cache 1\n"
-_OURS = re.compile(rf"[a-z_]+-[0-9a-f]{{64}}\.(result|memo.*)|\.[0-9a-f]{{32}}{re.escape(PARTIAL_SUFFIX)}")
+_ENTRY = re.compile(r"\w+-[0-9a-f]{64}\.(result|memo)")
+_MEMOS_BYTES = 2_000_000_000
+_ABANDONED_AFTER_S = 3600.0
+
+
+@dataclass(frozen=True)
+class CacheFile:
+    path: Path
+    kind: str  # result, memo or partial
+    size_bytes: int
+    written_s: float
 
 
 @dataclass(frozen=True)
@@ -43,10 +56,27 @@ class Cache:
     def store(self, step: str, key: str, content: bytes) -> None:
         write_atomically(self._result_path(step, key), _seal(key, content) + content)
 
-    def files(self) -> list[Path]:
-        """What quietclimb wrote here, and nothing else."""
-        found = self.folder.iterdir() if self.folder.is_dir() else []
-        return sorted(path for path in found if _OURS.fullmatch(path.name) and path.is_file())
+    def files(self) -> list[CacheFile]:
+        """What quietclimb wrote here and nothing else, the newest first."""
+        found = []
+        for path in self.folder.iterdir() if self.folder.is_dir() else ():
+            entry = _ENTRY.fullmatch(path.name)
+            with suppress(FileNotFoundError):  # another run has just renamed or removed it
+                if (entry or is_partial(path)) and stat.S_ISREG((status := path.lstat()).st_mode):
+                    found.append(
+                        CacheFile(path, entry[1] if entry else "partial", status.st_size, status.st_mtime)
+                    )
+        return sorted(found, key=lambda file: -file.written_s)
+
+    def tidy(self) -> None:
+        """Remove what killed runs left half written, and the oldest memos beyond their allowance."""
+        memos_bytes = 0
+        with suppress(OSError):
+            for file in self.files():
+                memos_bytes += file.size_bytes if file.kind == "memo" else 0
+                is_abandoned = file.kind == "partial" and time.time() - file.written_s > _ABANDONED_AFTER_S
+                if is_abandoned or (file.kind == "memo" and memos_bytes > _MEMOS_BYTES):
+                    file.path.unlink(missing_ok=True)
 
 
 def _seal(key: str, content: bytes) -> bytes:

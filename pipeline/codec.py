@@ -83,11 +83,13 @@ def _rebuild(tree: Any, read: Callable[[int], bytes], read_path: ReadPath) -> An
 
 def _record(module: str, name: str, fields: dict[str, Any]) -> Any:
     # Stored bytes may name our own record types and nothing else, so that loading them runs no other code.
-    kind: Any = getattr(importlib.import_module(module), name) if module.startswith("quietclimb.") else None
-    if isinstance(kind, type) and issubclass(kind, BaseModel):
-        return kind.model_construct(**fields)
-    if isinstance(kind, type) and (dataclasses.is_dataclass(kind) or issubclass(kind, tuple)):
-        return kind(**fields)
+    is_ours = module.startswith("quietclimb.")
+    kind: Any = getattr(importlib.import_module(module), name, None) if is_ours else None
+    if isinstance(kind, type) and kind.__module__ == module:
+        if issubclass(kind, BaseModel):
+            return kind.model_construct(**fields)
+        if dataclasses.is_dataclass(kind) or issubclass(kind, tuple):
+            return kind(**fields)
     raise TypeError(f"{module}.{name} is not one of quietclimb's own types")
 
 

@@ -41,16 +41,21 @@ class Job:
 
     @cached_property
     def key(self) -> str:
+        return self.current_key()
+
+    def current_key(self) -> str:
+        """Not `key` if an input file has been edited since."""
         return _key((self.name, self.function, self.arguments))
 
 
 @dataclass(frozen=True)
 class Made:
-    """A job's encoded result, and the flights that it took."""
+    """A job's encoded result, and the flights and time that it took."""
 
     content: bytes
     evaluations: int = 0
     memo_hits: int = 0
+    seconds: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -63,12 +68,16 @@ class Record:
 
 def perform(job: Job, cache: Cache, fresh: bool, progress: Callable[[float], None]) -> Made:
     """Run a job here. The cache holds its searches' memos, which `fresh` discards first."""
+    started = time.perf_counter()
     opened: set[Path] = set()
 
-    def memo_path(identity: object) -> Path:
+    def memo_path(identity: object) -> Path | None:
         path = cache.memo_path(job.name, _key((job.memo_scope, identity)))
-        if fresh and path not in opened and path.exists():
-            path.unlink(missing_ok=True)
+        if fresh and path not in opened:
+            try:
+                path.unlink(missing_ok=True)
+            except OSError:
+                return None
         opened.add(path)
         return path
 
@@ -76,9 +85,8 @@ def perform(job: Job, cache: Cache, fresh: bool, progress: Callable[[float], Non
     function = pkgutil.resolve_name(job.function) if isinstance(job.function, str) else job.function.load()
     result = function(*job.arguments, *([bench] if job.takes_bench else []))
     is_ours = isinstance(job.function, str) or job.function.is_built_in
-    return Made(
-        encode(result) if is_ours else _encode_foreign(job, result), bench.evaluations, bench.memo_hits
-    )
+    content = encode(result) if is_ours else _encode_foreign(job, result)
+    return Made(content, bench.evaluations, bench.memo_hits, time.perf_counter() - started)
 
 
 def _encode_foreign(job: Job, result: Any) -> bytes:
@@ -98,24 +106,30 @@ class Runner:
     perform: Callable[[Job, Cache, bool, Callable[[float], None]], Made] = perform
     records: dict[str, Record] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    _is_tidy: bool = field(default=False, init=False)
 
     def result(self, job: Job, check: Callable[[Any], None] = lambda result: None) -> Any:
         """`check` sees a new result before it is stored, so that a plug-in's nonsense never is."""
         started = time.perf_counter()
         fresh = self.forced if isinstance(self.forced, bool) else job.name in self.forced
-        stored = None if fresh else self.cache.load(job.name, job.key)
-        if stored is None:
-            with self.watch(job.name) as progress:
-                made = self.perform(job, self.cache, fresh, progress)
-        else:
-            made = Made(stored)
+        key = job.key
+        stored = None if fresh else self.cache.load(job.name, key)
+        if stored is not None:
+            result = decode(stored)
+            self.records[job.name] = Record(True, time.perf_counter() - started)
+            return result
+        if not self._is_tidy:
+            self.cache.tidy()
+            self._is_tidy = True
+        with self.watch(job.name) as progress:
+            made = self.perform(job, self.cache, fresh, progress)
+        if job.current_key() != key:
+            raise InputError(f"An input file changed while the step '{job.name}' was reading it. Run again.")
         # A new result is decoded too, so that what follows cannot tell it from a cached one.
         result = decode(made.content)
-        if stored is None:
-            check(result)
-            self._store(job, made.content)
-        seconds = time.perf_counter() - started
-        self.records[job.name] = Record(stored is not None, seconds, made.evaluations, made.memo_hits)
+        check(result)
+        self._store(job, made.content)
+        self.records[job.name] = Record(False, made.seconds, made.evaluations, made.memo_hits)
         return result
 
     def _store(self, job: Job, content: bytes) -> None:

@@ -1,0 +1,1 @@
+"""Many scenarios at once, on local processes or a Dask cluster."""
