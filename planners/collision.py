@@ -6,8 +6,10 @@ An obstacle blocks only for a span of the distance flown from brake release: tha
 import math
 from typing import NamedTuple
 
+from numba.extending import register_jitable
+
 from ..data.arrays import Floats, Ints
-from ..data.compiled import compiled_with
+from ..data.compiled import Function, compiled_with
 
 CLEAR, MAP_EDGE, HIGH_GROUND = -1, 0, 1  # other obstacles are numbered on from here
 PIECE_M = 500.0  # longer segments are tested piece by piece
@@ -16,7 +18,17 @@ BUCKET_M = 1000.0
 
 # The planners' kernels allocate nothing, and counting references to their tables would be most of their time.
 kernel = compiled_with(_nrt=False)
-inlined = compiled_with(_nrt=False, forceinline=True)
+
+
+def helper(function: Function, inline: bool = False) -> Function:
+    """For what only kernels call. It is compiled into them, without the slow-to-build entry from Python."""
+    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "forceinline": inline}
+    register_jitable(**options)(function)
+    return function
+
+
+def inlined(function: Function) -> Function:
+    return helper(function, inline=True)
 
 
 class Barriers(NamedTuple):
@@ -41,7 +53,7 @@ class Barriers(NamedTuple):
     reached_until_m: Floats  # the latest of all the cells that reach any part of this one
 
 
-@kernel
+@helper
 def _squared_gap(x: float, y: float, x0: float, y0: float, x1: float, y1: float) -> float:
     """From a point to a segment."""
     dx, dy = x1 - x0, y1 - y0
@@ -49,7 +61,7 @@ def _squared_gap(x: float, y: float, x0: float, y0: float, x1: float, y1: float)
     return (x0 + along * dx - x) ** 2 + (y0 + along * dy - y) ** 2
 
 
-@kernel
+@helper
 def _touches(capsules: Floats, row: int, x0: float, y0: float, x1: float, y1: float, pad_m: float) -> bool:
     ax, ay, bx, by = capsules[row, 0], capsules[row, 1], capsules[row, 2], capsules[row, 3]
     gap = min(_squared_gap(ax, ay, x0, y0, x1, y1), _squared_gap(bx, by, x0, y0, x1, y1))
@@ -61,7 +73,7 @@ def _touches(capsules: Floats, row: int, x0: float, y0: float, x1: float, y1: fl
     return bool(ends < 0 and tips < 0)
 
 
-@kernel
+@helper
 def _area_around(
     barriers: Barriers, x: float, y: float, least_m: float, most_m: float, known_outside: bool
 ) -> int:
@@ -85,7 +97,7 @@ def _area_around(
     return CLEAR
 
 
-@kernel
+@helper
 def _squared_gap_to_square(u0: float, v0: float, u1: float, v1: float) -> float:
     """From a segment to the square of side 1 about the origin."""
     du, dv = u1 - u0, v1 - v0
@@ -99,7 +111,7 @@ def _squared_gap_to_square(u0: float, v0: float, u1: float, v1: float) -> float:
     return gap
 
 
-@kernel
+@helper
 def _meets_ground(
     barriers: Barriers, x0: float, y0: float, x1: float, y1: float, least_m: float, pad_m: float
 ) -> bool:
@@ -132,7 +144,7 @@ def is_open(barriers: Barriers, x: float, y: float, flown_m: float) -> bool:
     return bool(flown_m >= barriers.open_from_m[row * barriers.bucket_columns + column])
 
 
-@kernel
+@helper
 def piece_blocker(
     barriers: Barriers,
     x0: float,
@@ -161,7 +173,7 @@ def piece_blocker(
     return _area_around(barriers, x1, y1, least_m, most_m, True)
 
 
-@kernel
+@helper
 def segment_blocker(
     barriers: Barriers, x0: float, y0: float, x1: float, y1: float, least_m: float, most_m: float
 ) -> int:

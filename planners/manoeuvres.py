@@ -15,7 +15,7 @@ from ..data.features import Fix
 from ..data.grid import Grid
 from ..data.track import Leg, Track
 from .coded_leg import LONGEST_ARC_RAD, ON_FIX_M
-from .collision import CLEAR, MAX_PAD_M, PIECE_M, Barriers, is_open, kernel, piece_blocker
+from .collision import CLEAR, MAX_PAD_M, PIECE_M, Barriers, helper, is_open, kernel, piece_blocker
 from .task import Task
 
 # Kinds of manoeuvre.
@@ -123,13 +123,13 @@ def arrival(task: Task, index: int, radius_m: float) -> Floats:
     return step
 
 
-@kernel
+@helper
 def _turn_m(from_rad: float, to_rad: float, radius_m: float) -> float:
     turn = ((to_rad - from_rad) * math.copysign(1.0, radius_m)) % (2 * math.pi)
     return 0.0 if turn > 2 * math.pi - 1e-9 else turn * abs(radius_m)
 
 
-@kernel
+@helper
 def _shape(state: Floats, step: Floats, legs: Floats) -> bool:
     """Write a manoeuvre's four rows of length and curvature. False where it has no solution."""
     for leg in range(4):
@@ -162,12 +162,12 @@ def _shape(state: Floats, step: Floats, legs: Floats) -> bool:
     return True
 
 
-@kernel
+@helper
 def _entry(table: Floats, distance_m: float) -> int:
     return min(int(distance_m / _TABLE_STEP_M), len(table) - 1)
 
 
-@kernel
+@helper
 def _join(tables: _Tables, state: Floats, length_m: float, curvature: float) -> None:
     """Count a leg, and hold it and the one before it to the rules on radius and length."""
     here, turn = _entry(tables.radius_m, state[FLOWN]), abs(length_m * curvature)
@@ -194,7 +194,7 @@ def _join(tables: _Tables, state: Floats, length_m: float, curvature: float) -> 
         state[FAULT] = math.inf
 
 
-@kernel
+@helper
 def _walk(
     tables: _Tables, barriers: Barriers, state: Floats, length_m: float, curvature: float, limit: float
 ) -> None:

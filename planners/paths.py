@@ -179,4 +179,4 @@ def _checked(answer: object, name: str, request: PlanRequest) -> Floats:
         raise refuse(f"returned a path {length / 1000:,.0f} km long")
     if obstacle := request.obstacles.on_path(path, request.flown_m, margins=False):
         raise refuse(f"crosses {obstacle}")
-    return path
+    return np.asarray(path, float)
