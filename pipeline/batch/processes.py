@@ -47,7 +47,7 @@ class Processes:
                     return Failure("failed", "The batch was stopped.")
                 if reply := self._exchange(process, order):
                     return reply
-        status = process.returncode
+                status = process.returncode
         return Failure(
             "failed",
             f"The worker process died twice in the step '{order.job.name}', "

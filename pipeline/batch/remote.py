@@ -17,15 +17,18 @@ from ..runner import Job
 from .messages import Failure, Order
 from .processes import Processes
 
+# An input's folder, name and hash, and where each of its files is among the contents.
+_StandIn = tuple[str, str, str, dict[str, int]]
+
 _batches: dict[str, Processes] = {}  # in a Dask worker, by the batch that they serve
 
 
 def pack(job: Job, load: Callable[[Path], Any]) -> tuple[bytes, list[Any]]:
     """The job, and what `load` makes of each file that it reads."""
     contents: list[Any] = []
-    packed: dict[Path, tuple[str, str, str, dict[str, int]]] = {}
+    packed: dict[Path, _StandIn] = {}
 
-    def stand_in(path: Path) -> Any:
+    def stand_in(path: Path) -> _StandIn:
         if path not in packed:
             parts = {}
             for part in files_of(path):
@@ -41,9 +44,9 @@ def unpack(parcel: bytes, contents: list[bytes], folder: Path) -> tuple[Job, dic
     """The job with its files below `folder`, and the user's own folder for each that was made there."""
     origins: dict[str, str] = {}
 
-    def restore(stand_in: Any) -> Path:
+    def restore(stand_in: _StandIn) -> Path:
         origin, name, content, parts = stand_in
-        home = folder / content[:16] / "in"
+        home = folder / content[:16]
         for part, index in parts.items():
             (home / part).parent.mkdir(parents=True, exist_ok=True)
             (home / part).write_bytes(contents[index])
