@@ -98,7 +98,7 @@ class RefineSettings(Settings):
         "segments",
         description="`segments` varies thrust and path angle freely. The others keep to NADP 1, 2 or either.",
     )
-    turns: int = Field(3, ge=1, le=8, description="Turns after the first leg, and after each required fix.")
+    turns: int = Field(4, ge=1, le=8, description="Turns after the first leg, and after each required fix.")
     segments: int = Field(8, ge=1, le=30, description="Climb segments, for `segments`.")
 
 

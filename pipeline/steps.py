@@ -13,6 +13,7 @@ from ..altitude.problems.solution import Solution
 from ..data.departure import Departure, NominalClimb
 from ..data.features import Place, Reading
 from ..data.geodesy import LocalFrame
+from ..data.grid import Grid
 from ..data.procedure import Procedure
 from ..data.route_sources import ProcedureFile, TrackFile
 from ..data.scenario_places import RunwaySettings
@@ -43,10 +44,12 @@ def procedure(file: ProcedureFile, runway: RunwaySettings) -> tuple[Procedure, R
     return read_procedure(file, runway.airport, runway.name, near=(runway.lat, runway.lon))
 
 
-def places(files: tuple[PlaceFile, ...], frame: LocalFrame) -> tuple[tuple[Place, ...], tuple[Reading, ...]]:
+def places(
+    files: tuple[PlaceFile, ...], frame: LocalFrame, grid: Grid
+) -> tuple[tuple[Place, ...], tuple[Reading, ...]]:
     from ..data.readers.places import read_places
 
-    read = [read_places(file, frame) for file in files]
+    read = [read_places(file, frame, grid) for file in files]
     return tuple(place for found, _ in read for place in found), tuple(reading for _, reading in read)
 
 

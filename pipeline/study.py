@@ -104,7 +104,7 @@ class Study:
     @cached_property
     def places(self) -> tuple[tuple[Place, ...], tuple[Reading, ...]]:
         files = self.scenario.place_files
-        from_files, readings = self.step(steps.places, files, self.frame) if files else ((), ())
+        from_files, readings = self.step(steps.places, files, self.frame, self.grid) if files else ((), ())
         return (*locate.places_of(self.scenario.places, self.frame), *from_files), readings
 
     @cached_property

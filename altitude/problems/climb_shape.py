@@ -1,5 +1,6 @@
 """A climb as a vector: free segments (Ho-Huu 2017), or within what NADP 1 and NADP 2 allow."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -8,7 +9,7 @@ import numpy as np
 from ...data.arrays import Floats
 from ...data.units import FT
 from ..flight.mission import Mission
-from ..flight.profiles import NADP_TOP_M, Profiles
+from ..flight.profiles import NADP_TOP_M, STANDARD_SHARE, Profiles
 from ..search.problem import Space
 
 _NADP_SHARES = (0.3, 0.7)  # what flight management systems spend on accelerating
@@ -26,6 +27,10 @@ class ClimbShape(Protocol):
 
     def vector(self, profile: Profiles) -> Floats:
         """The variables of the climb most like a one-row profile."""
+        ...
+
+    def simplifications(self) -> Iterator[tuple[int, float]]:
+        """A variable and a plain value for it, to take wherever that costs nothing."""
         ...
 
 
@@ -78,6 +83,11 @@ class SegmentClimb:
         heights = [profile.cutback_height_m[0], profile.acceleration_height_m[0]]
         return self.space.nearest(np.concatenate([heights, controls.ravel()]))
 
+    def simplifications(self) -> Iterator[tuple[int, float]]:
+        for segment in reversed(range(len(self.segment_end_m))):
+            yield 3 + 2 * segment, 1.0
+            yield 2 + 2 * segment, 1 - STANDARD_SHARE
+
 
 @dataclass(frozen=True)
 class NadpClimb:
@@ -120,3 +130,6 @@ class NadpClimb:
         procedure = 1 + profile.cutback_when_clean[0] if accelerates_low else 0
         height_m = (profile.acceleration_height_m if accelerates_low else profile.cutback_height_m)[0]
         return self.space.nearest(np.array([procedure, height_m, profile.acceleration_share[0, 0]], float))
+
+    def simplifications(self) -> Iterator[tuple[int, float]]:
+        yield 2, STANDARD_SHARE

@@ -16,6 +16,8 @@ from .scoring import Scorer
 from .solution import Solution
 from .track_shape import TrackShape
 
+_CLIMB_RADIUS = 0.2
+
 
 @dataclass(frozen=True)
 class JointShape:
@@ -35,10 +37,20 @@ class JointShape:
         integer = np.r_[np.zeros(len(lower), bool), climb.integer]
         return Space(np.r_[lower, climb.lower], np.r_[upper, climb.upper], integer)
 
+    @property
+    def radius(self) -> Floats:
+        """A modest change of each variable, as a share of its range: where a local search begins."""
+        lower, upper = self.track.bounds
+        return np.r_[self.track.steps / (upper - lower), np.full(self.climb.space.dimension, _CLIMB_RADIUS)]
+
     def vectors(self, flights: Sequence[tuple[Track, Profiles]]) -> Floats:
-        return np.array(
-            [np.r_[self.track.vector(track), self.climb.vector(climb)] for track, climb in flights]
-        )
+        tracks = {track: self.track.vector(track) for track in {track for track, _ in flights}}
+        return np.array([np.r_[tracks[track], self.climb.vector(climb)] for track, climb in flights])
+
+    def simplifications(self) -> list[tuple[int, float]]:
+        """Variables, each with the value that makes a design plainer."""
+        of_climb = [(self.track_variables + index, value) for index, value in self.climb.simplifications()]
+        return [*self.track.simplifications(), *of_climb]
 
     def decode(self, x: Floats) -> tuple[Tracks, Profiles]:
         split = self.track_variables

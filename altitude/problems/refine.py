@@ -4,27 +4,28 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from ...data.arrays import Floats
 from ...data.departure import NominalClimb
 from ...data.scenario_search import RefineSettings
-from ...data.track import Track
+from ...data.track import Track, Tracks
 from ..flight.mission import Mission
-from ..flight.profiles import Profiles
-from ..search.problem import SearchResult, non_dominated
-from ..search.run import search
-from ..search.single import minimise
 from ..search.task import Optimiser
+from .archive import Archive
 from .climb_shape import ClimbShape, NadpClimb, SegmentClimb
 from .joint import JointProblem, JointShape
 from .scoring import Scorer
-from .solution import Designs, Solution, front_of, objectives_of, shortlist
-from .track_shape import TrackShape
+from .solution import Designs, Solution
+from .track_shape import TrackShape, points_along
 from .workbench import Workbench
 
 _KEPT = 12
 _LONGEST_SHARE = 1.4  # of the longest track that the search starts from
-_FRONT_SHARE = 0.6  # of the budget; the rest polishes the route to recommend
+_RACERS = 3
+_SECOND_STARTS = 40
+_FIRST_FRONT_SHARE, _RACE_SHARE, _POLISH_SHARE, _SECOND_FRONT_SHARE = 0.25, 0.25, 0.35, 0.15  # of the budget
+_SIMPLER_FUEL, _SIMPLER_NOISE = 0.001, 0.004  # the shares of each that a plainer design may cost
 
 
 def joint_shape(
@@ -56,31 +57,78 @@ def refine_designs(
     seed: int,
     bench: Workbench,
 ) -> Designs:
-    """Search for the whole front, then polish the quietest design that burns no more than the reference."""
-    problem = JointProblem(scorer, shape)
-    starts = shape.vectors(_starting_flights(scorer.mission, given, reference))
-    share = _FRONT_SHARE if reference else 1.0
-    budget = round(share * settings.evaluations)
-    results = [
-        bench.run(search, shape, (0, share), problem, optimiser, budget=budget, seed=seed, starts=starts)
-    ]
-    allowance_kg = reference.comparable_fuel_kg if reference else None
-    x, objectives, violation = (
-        np.concatenate([getattr(r, n) for r in results]) for n in ("x", "objectives", "violation")
-    )
-    feasible = np.flatnonzero(violation == 0)
-    front = feasible[non_dominated(objectives[feasible])]
-    rows = front[shortlist(objectives[front], _KEPT, allowance_kg)]
-    found = [
-        replace(shape.solution(scorer, x[row]), stage="refine", planner=given.solutions[0].planner)
-        for row in rows
-    ]
-    return Designs((*given.solutions, *found), np.concatenate([given.evaluated, objectives[feasible]]))
+    """The designs that were given, with better ones.
 
-
-def _starting_flights(
-    mission: Mission, given: Designs, reference: Solution | None
-) -> list[tuple[Track, Profiles]]:
-    return [
+    A front search finds the families of routes. The best few race to be the quietest within the reference's
+    fuel, the winner is polished, and a second front search spreads what that taught along the front.
+    """
+    problem = JointProblem(_keeping_off_zones(scorer, shape), shape)
+    archive = Archive(problem, bench, settings.evaluations, seed)
+    flights = [
         (one.track, one.profile) for one in (*given.solutions, reference) if one and one.track and one.profile
+    ]
+    archive.search_front(optimiser, shape.vectors(flights), _FIRST_FRONT_SHARE)
+    allowance_kg = reference.comparable_fuel_kg if reference else archive.knee_fuel_kg()
+    racers = archive.family_leaders(allowance_kg, _RACERS)
+    for leader in racers:
+        archive.polish(leader, allowance_kg, _RACE_SHARE / len(racers))
+    archive.polish(archive.family_leaders(allowance_kg, 1)[0], allowance_kg, _POLISH_SHARE)
+    archive.search_front(optimiser, archive.best(_SECOND_STARTS, allowance_kg), _SECOND_FRONT_SHARE)
+
+    chosen = _simplified(problem, archive.best(_KEPT, allowance_kg), allowance_kg)
+    found = [_labelled(shape.solution(scorer, x), given.solutions) for x in chosen]
+    kept = given.solutions if settings.profile == "segments" else _on_nadp(scorer, shape, given.solutions)
+    return Designs((*kept, *found), np.concatenate([given.evaluated, archive.flyable_objectives()]))
+
+
+def _keeping_off_zones(scorer: Scorer, shape: JointShape) -> Scorer:
+    """With every zone widened by the planners' margin, except where a route has no choice but to be."""
+    field, departure = scorer.case.field, scorer.mission.departure
+    margin_m = departure.rules.zone_margin_m
+    fixed = [
+        shapely.LineString(shape.track.initial.points()),
+        *(shapely.Point(at.x_m, at.y_m) for at in departure.fixes),
+    ]
+    exempt = shapely.union_all(shapely.buffer(fixed, 2 * margin_m))
+    zones = tuple(
+        replace(zone, shape=zone.shape.buffer(margin_m, quad_segs=2).difference(exempt).union(zone.shape))
+        for zone in field.zones
+    )
+    return Scorer(replace(scorer.case, field=replace(field, zones=zones)), scorer.objective)
+
+
+def _simplified(problem: JointProblem, x: Floats, allowance_kg: float) -> Floats:
+    """Drop the legs and the changes of thrust that gain next to nothing; a search leaves many such."""
+    x, unlimited = x.copy(), np.full(len(x), np.inf)
+    fuel_kg, noise = problem.evaluate(x, unlimited).objectives.T
+    most_kg = np.minimum(
+        fuel_kg * (1 + _SIMPLER_FUEL), np.where(fuel_kg <= allowance_kg, allowance_kg, np.inf)
+    )
+    limits = np.column_stack([most_kg, noise + _SIMPLER_NOISE * np.minimum(abs(noise), np.ptp(noise))])
+    for variable, value in problem.shape.simplifications():
+        plainer = x.copy()
+        plainer[:, variable] = value
+        scores = problem.evaluate(plainer, np.zeros(len(x)))
+        as_good = (scores.violation == 0) & (scores.objectives <= limits).all(axis=1)
+        x[as_good] = plainer[as_good]
+    return x
+
+
+def _labelled(solution: Solution, given: Sequence[Solution]) -> Solution:
+    """With the name of the planner whose route it lies nearest."""
+    ours, *theirs = points_along(Tracks.of([one.track for one in (solution, *given) if one.track]))
+    nearest = int(np.square(np.array(theirs) - ours).sum(axis=1).argmin())
+    return replace(solution, stage="refine", planner=given[nearest].planner)
+
+
+def _on_nadp(scorer: Scorer, shape: JointShape, given: Sequence[Solution]) -> list[Solution]:
+    """The given tracks, flown on the nearest climbs that keep to the procedure."""
+    return [
+        replace(
+            scorer.solution(one.track, shape.climb.profiles(shape.climb.vector(one.profile)[np.newaxis])),
+            stage="refine",
+            planner=one.planner,
+        )
+        for one in given
+        if one.track and one.profile
     ]

@@ -86,7 +86,7 @@ def _scattered(scorer: Scorer, solution: Solution) -> Solution:
         nodes = solution.trajectory.nodes.copy()
         nodes[:, X] -= sigmas * deviation_m * np.sin(heading)
         nodes[:, Y] += sigmas * deviation_m * np.cos(heading)
-        return scorer.assess(Trajectory(nodes))
+        return scorer.assess(Trajectory(nodes), solution.track)
 
     sigmas, weights = np.polynomial.hermite_e.hermegauss(_SCATTER_POINTS)
     mean = np.average([shifted(offset).awakenings for offset in sigmas], weights=weights)

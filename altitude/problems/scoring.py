@@ -122,7 +122,7 @@ class Scorer:
     def _shortfalls(self, flights: Flights, profiles: Profiles) -> tuple[Floats, Floats]:
         altitude_m = flights.last(HEIGHT) + self.elevation_m
         below_mach = profiles.cruise_mach * self.air.sound_ms(altitude_m) - flights.last(TAS)
-        slow_ms = np.minimum(self.mission.end_cas_ms - flights.last(CAS), below_mach)
+        slow_ms = np.minimum(self.mission.final_cas_ms - flights.last(CAS), below_mach)
         low_m = profiles.target_altitude_m - altitude_m
         return np.maximum(low_m - _END_TOLERANCE_M, 0), np.maximum(slow_ms - _END_TOLERANCE_MS, 0)
 

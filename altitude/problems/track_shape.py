@@ -5,23 +5,25 @@ is measured from the bearing to the fix, so a change early in the track does not
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple, dataclass
 from itertools import pairwise
 
 import numpy as np
+from scipy.optimize import least_squares
 
-from ...data.arrays import Floats
+from ...data.arrays import Bools, Floats
 from ...data.departure import Departure, NominalClimb
 from ...data.features import Fix
 from ...data.track import Leg, Pose, Track, Tracks, advance
-from ...planners.dubins import shortest_dubins, turn_towards
+from ...planners.dubins import ahead_and_left
+from .track_pen import Pen
 
-_WIDEST_M = 25_000.0
+_WIDEST_M = 40_000.0
 _TIGHTEST_SHARE = 0.6  # of the standard climbs' least radius: a slower climb turns tighter
-_NO_TURN_RAD = math.radians(3.0)  # a smaller turn is left out, which saves two legs
-_NO_STRAIGHT_M = 500.0  # this much of a straight's range lies below zero, so that a search can drop it
-_MAX_OFFSET_RAD = math.pi
+_NO_TURN_RAD = math.radians(5.0)  # a smaller turn is left out, which saves two legs
+_LOW_HEIGHT_M = 2500.0  # most turns are made below it
+_FITTED_POINTS = 60
 
 
 def _wrapped(angle_rad: Floats | float) -> Floats:
@@ -49,66 +51,89 @@ class TrackShape:
     fixes: tuple[Fix, ...]
     turns: int  # on the way to each fix, the solved one included
     longest_straight_m: float
+    shortest_straight_m: float  # between two turns
     tightest_m: float
 
     @classmethod
     def around(
         cls, initial: Track, departure: Departure, climb: NominalClimb, routes: Sequence[Track], turns: int
     ) -> "TrackShape":
-        """With at least `turns` turns, and as many as it takes to express each of `routes`."""
-        fixes = (*departure.via, departure.exit)
+        """With room for tracks as long as these routes."""
         longest_m = max(route.length_m for route in routes) - initial.length_m
-        tightest_m = _TIGHTEST_SHARE * float(
-            climb.turn_radius_m[climb.distance_m >= climb.first_turn_m].min()
-        )
-        shape = cls(initial, fixes, turns, max(0.8 * longest_m, 1000.0), min(tightest_m, _WIDEST_M / 2))
-        needed = max(
-            len(found) - (fix.heading_rad is not None)
-            for route in routes
-            for fix, (found, _) in zip(fixes, shape._turns_of(route), strict=True)
-        )
-        return cls(initial, fixes, max(turns, needed), shape.longest_straight_m, shape.tightest_m)
+        least_radius_m = float(climb.turn_radius_m[climb.distance_m >= climb.first_turn_m].min())
+        tightest_m = min(_TIGHTEST_SHARE * least_radius_m, _WIDEST_M / 2)
+        low_speed_ms = float(climb.ground_speed_ms[climb.height_m <= _LOW_HEIGHT_M].max())
+        shortest_m = 2 * departure.rules.min_leg_s * low_speed_ms
+        fixes = (*departure.via, departure.exit)
+        return cls(initial, fixes, turns, max(longest_m, 1000.0), shortest_m, tightest_m)
+
+    @property
+    def _variables(self) -> Floats:
+        """Each variable's lower bound, upper bound, and a modest change of it."""
+        straight = (0.0, math.sqrt(self.longest_straight_m), 8.0)  # as a square root: finer where it is short
+        log_radius = (math.log(self.tightest_m), math.log(_WIDEST_M), 0.15)
+        offset = (-math.pi, math.pi, math.radians(5.0))
+        rows: list[tuple[float, float, float]] = []
+        for fix in self.fixes:
+            rows += [straight, log_radius, offset] * (self.turns - 1)
+            rows += [straight, log_radius] + [straight] * (fix.heading_rad is not None)
+        return np.array(rows).T
 
     @property
     def bounds(self) -> tuple[Floats, Floats]:
-        straight = (-_NO_STRAIGHT_M, self.longest_straight_m)
-        log_radius = (math.log(self.tightest_m), math.log(_WIDEST_M))
-        rows: list[tuple[float, float]] = []
-        for fix in self.fixes:
-            rows += [straight, log_radius, (-_MAX_OFFSET_RAD, _MAX_OFFSET_RAD)] * (self.turns - 1)
-            rows += [straight, log_radius] + [straight] * (fix.heading_rad is not None)
-        lower, upper = np.array(rows).T
-        return lower, upper
+        return self._variables[0], self._variables[1]
+
+    @property
+    def steps(self) -> Floats:
+        """For each variable, a change that moves the track by some hundred metres."""
+        return np.asarray(self._variables[2])
 
     def tracks(self, x: Floats) -> Tracks:
         """The track of each row of variables."""
-        count = len(x)
-        variables = iter(x.T)
-        legs = [(np.full(count, leg.length_m), np.full(count, leg.curvature)) for leg in self.initial.legs]
-        end = self.initial.end
-        at = (np.full(count, end.x_m), np.full(count, end.y_m), np.full(count, end.heading_rad))
-
-        def fly(length_m: Floats, curvature: Floats) -> None:
-            nonlocal at
-            legs.append((length_m, curvature))
-            at = advance(*at, length_m, curvature)
-
+        variables, pen = iter(x.T), Pen(self.initial, len(x))
         for fix in self.fixes:
-            for turn in range(self.turns):
-                fly(np.maximum(next(variables), 0), np.zeros(count))
+            for turn in range(1, self.turns + 1):
+                pen.straight(self._flyable_m(next(variables) ** 2, pen.is_turning))
                 radius_m = np.exp(next(variables))
-                if turn < self.turns - 1:
-                    angle = _wrapped(np.arctan2(fix.y_m - at[1], fix.x_m - at[0]) + next(variables) - at[2])
-                    angle = np.where(np.abs(angle) < _NO_TURN_RAD, 0.0, angle)
-                    fly(np.abs(angle) * radius_m, np.sign(angle) / radius_m)
-            final_m = np.zeros(count) if fix.heading_rad is None else np.maximum(next(variables), 0)
-            for length_m, curvature in _closing_legs(at, radius_m, fix, final_m):
-                fly(length_m, curvature)
-        lengths, curvatures = (np.column_stack(column) for column in zip(*legs, strict=True))
-        return Tracks(self.initial.start, lengths, curvatures)
+                if turn < self.turns:
+                    pen.turn(_free_angle_rad(pen, radius_m, fix, next(variables)), radius_m)
+            if fix.heading_rad is None:
+                pen.turn(pen.angle_towards(fix, radius_m), radius_m)
+                pen.straight(np.hypot(fix.x_m - pen.x_m, fix.y_m - pen.y_m))
+            else:
+                pen.line_up(fix, fix.heading_rad, radius_m, self._flyable_m(next(variables) ** 2, True))
+        return pen.tracks()
+
+    def simplifications(self) -> Iterator[tuple[int, float]]:
+        """A variable and the value that saves a leg: a straight of no length, or a turn direct to the fix."""
+        for index, (lower, _, _) in reversed(list(enumerate(self._variables.T))):
+            if lower <= 0:
+                yield index, 0.0
+
+    def _flyable_m(self, length_m: Floats, after_turn: Bools | bool) -> Floats:
+        """A straight too short to roll out and in again is dropped or lengthened, whichever is nearer."""
+        shortest_m = self.shortest_straight_m
+        rounded_m = np.where(length_m < shortest_m / 2, 0.0, np.maximum(length_m, shortest_m))
+        return np.where(after_turn, rounded_m, length_m)
 
     def vector(self, track: Track) -> Floats:
-        """The variables of a track: exact if it has no more turns than this shape, else its largest turns."""
+        """The variables of the nearest track: the same one, if it has no more turns than this shape."""
+        lower, upper = self.bounds
+        target = points_along(Tracks.of([track]))[0]
+
+        def misses_m(unit: Floats) -> Floats:
+            return points_along(self.tracks(lower + np.atleast_2d(unit) * (upper - lower))) - target
+
+        def slopes(unit: Floats) -> Floats:
+            misses = misses_m(unit + 1e-6 * np.eye(len(unit) + 1, len(unit), k=-1))
+            return np.asarray((misses[1:] - misses[0]).T / 1e-6)
+
+        guess = (self._largest_turns(track) - lower) / (upper - lower)
+        if np.abs(misses_m(guess)).max() > 1:
+            guess = least_squares(lambda unit: misses_m(unit)[0], guess, slopes, (0, 1), max_nfev=30).x
+        return lower + guess * (upper - lower)
+
+    def _largest_turns(self, track: Track) -> Floats:
         variables: list[float] = []
         at = self.initial.end
         for fix, (turns, passing) in zip(self.fixes, self._turns_of(track), strict=True):
@@ -118,12 +143,12 @@ class TrackShape:
                 [turn for turn in turns if turn in largest], self.turns - 1 + closing, at, passing
             )
             for turn, following in zip(turns[: self.turns], [*turns[1:], None], strict=False):
-                variables += [_ahead_m(at, turn.start), math.log(turn.radius_m)]
+                variables += [math.sqrt(_ahead_m(at, turn.start)), math.log(turn.radius_m)]
                 at = turn.end
                 if following is not None and turn is not turns[self.turns - 1]:
                     variables.append(_offset_rad(turn, following.start, fix))
             if fix.heading_rad is not None:
-                variables.append(_ahead_m(turns[-1].end, passing))
+                variables.append(math.sqrt(_ahead_m(turns[-1].end, passing)))
             at = passing
         return np.asarray(np.clip(variables, *self.bounds))
 
@@ -151,12 +176,23 @@ class TrackShape:
         return sections
 
 
+def points_along(tracks: Tracks) -> Floats:
+    """For each track, the x and then the y of points at equal shares of its length."""
+    lengths = tracks.length_m
+    left_m = np.outer(lengths.sum(axis=1), np.linspace(0, 1, _FITTED_POINTS))
+    at = tuple(np.full(left_m.shape, value) for value in astuple(tracks.start))
+    for length_m, curvature in zip(lengths.T[..., None], tracks.curvature.T[..., None], strict=True):
+        flown_m = np.minimum(left_m, length_m)
+        at, left_m = advance(at[0], at[1], at[2], flown_m, curvature), left_m - flown_m
+    return np.hstack(at[:2])
+
+
 def _pose_at(track: Track, distance_m: float) -> Pose:
     return Pose(*map(float, track.at(distance_m)))
 
 
 def _ahead_m(at: Pose, other: Pose) -> float:
-    return (other.x_m - at.x_m) * math.cos(at.heading_rad) + (other.y_m - at.y_m) * math.sin(at.heading_rad)
+    return max(ahead_and_left(at, other.x_m, other.y_m)[0], 0.0)
 
 
 def _offset_rad(turn: _Turn, towards: Pose, fix: Fix) -> float:
@@ -172,27 +208,15 @@ def _padded(turns: list[_Turn], count: int, start: Pose, end: Pose) -> list[_Tur
         ends, starts = [start, *(turn.end for turn in turns)], [*(turn.start for turn in turns), end]
         lengths = [_ahead_m(a, b) for a, b in zip(ends, starts, strict=True)]
         longest = int(np.argmax(lengths))
-        middle = Track(ends[longest], (Leg(max(lengths[longest], 0) / 2),)).end
+        middle = Track(ends[longest], (Leg(lengths[longest] / 2),)).end
         turns = [*turns[:longest], _Turn(middle, middle, _WIDEST_M / 3), *turns[longest:]]
     return turns
 
 
-def _closing_legs(at: tuple[Floats, Floats, Floats], radius_m: Floats, fix: Fix, final_m: Floats) -> Floats:
-    """`[leg, (length, curvature), row]`: the legs from each pose to the fix."""
-    closing = np.zeros((2 if fix.heading_rad is None else 4, 2, len(radius_m)))
-    rows = zip(*(column.tolist() for column in (*at, radius_m, final_m)), strict=True)
-    for row, (x_m, y_m, heading, radius, final) in enumerate(rows):
-        pose = Pose(x_m, y_m, heading)
-        legs: tuple[Leg, ...] | None
-        if fix.heading_rad is None:
-            left = math.cos(heading) * (fix.y_m - y_m) > math.sin(heading) * (fix.x_m - x_m)
-            # A fix inside one turning circle lies outside the other.
-            legs = turn_towards(pose, fix.x_m, fix.y_m, radius, left)
-            legs = turn_towards(pose, fix.x_m, fix.y_m, radius, not left) if legs is None else legs
-        else:
-            back_x, back_y = final * math.cos(fix.heading_rad), final * math.sin(fix.heading_rad)
-            lined_up = Pose(fix.x_m - back_x, fix.y_m - back_y, fix.heading_rad)
-            legs = (*shortest_dubins(pose, lined_up, radius), Leg(final))
-        for index, leg in enumerate(legs or ()):
-            closing[index, :, row] = leg.length_m, leg.curvature
-    return closing
+def _free_angle_rad(pen: Pen, radius_m: Floats, fix: Fix, offset_rad: Floats) -> Floats:
+    """A slight turn is left out, and one that nearly points at the fix does so exactly: both save legs."""
+    angle = _wrapped(np.arctan2(fix.y_m - pen.y_m, fix.x_m - pen.x_m) + offset_rad - pen.heading_rad)
+    if fix.heading_rad is None:
+        direct = pen.angle_towards(fix, radius_m)
+        angle = np.where(np.abs(angle - direct) < _NO_TURN_RAD, direct, angle)
+    return np.where(np.abs(angle) < _NO_TURN_RAD, 0.0, angle)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from ...data.arrays import Floats, Ints
 from .problem import Problem, Scores, SearchResult
@@ -34,7 +35,7 @@ def minimise(
     budget: int | None,
     seed: int,
     starts: Floats | None = None,
-    radius: float = 0.05,
+    radius: Floats | float = 0.05,
     population: int = 24,
     memo_path: Path | None = None,
     progress: Callable[[int, int], None] | None = None,
@@ -45,7 +46,7 @@ def minimise(
     Each time it stalls it begins again, at the next start and then at random, with a larger population.
     The result and the memo hold the problem's own scores, so several goals can share one `memo_path`.
     """
-    if not radius > 0:
+    if not np.all(np.greater(radius, 0)):
         raise ValueError("The radius must be above zero.")
     return search(
         problem,
@@ -76,23 +77,26 @@ def _judged(scores: Scores, goal: Goal) -> tuple[Floats, Floats]:
     return np.where(failed, np.inf, value), np.where(failed, np.inf, scores.violation + np.maximum(extra, 0))
 
 
-def _restarts(task: Task, goal: Goal, radius: float) -> None:
+def _restarts(task: Task, goal: Goal, radius: Floats | float) -> None:
     starts = task.starts[np.lexsort(_judged(task.evaluate(task.starts), goal))]
-    for attempt in count():
-        if attempt < len(starts):
-            _descend(task, goal, starts[attempt], radius, task.population)
-        else:
-            population = min(task.population * 2 ** (attempt - len(starts)), _LARGEST_POPULATION)
-            _descend(task, goal, task.space.sample(1, task.random)[0], _WIDE_RADIUS, population)
+    # The matrices are small: more BLAS threads would only spin against the flights' own, and change rounding.
+    with threadpool_limits(limits=1, user_api="blas"):
+        for attempt in count():
+            if attempt < len(starts):
+                _descend(task, goal, starts[attempt], radius, task.population)
+            else:
+                population = min(task.population * 2 ** (attempt - len(starts)), _LARGEST_POPULATION)
+                _descend(task, goal, task.space.sample(1, task.random)[0], _WIDE_RADIUS, population)
 
 
-def _descend(task: Task, goal: Goal, start: Floats, radius: float, population: int) -> None:
+def _descend(task: Task, goal: Goal, start: Floats, radius: Floats | float, population: int) -> None:
     """One run of CMA-ES, on the free variables scaled to run from 0 to 1."""
     space = task.space
     free = np.flatnonzero(space.upper > space.lower)
     lower, span = space.lower[free], (space.upper - space.lower)[free]
     least = space.integer[free] * _LEAST_INTEGER_DEVIATION / span
-    strategy = _strategy((start[free] - lower) / span, radius, least, population, task.random)
+    radii = np.broadcast_to(radius, space.dimension)[free]
+    strategy = _strategy((start[free] - lower) / span, radii, least, population, task.random)
     penalty, best, idle = 1.0, (np.inf, np.inf), 0
     while idle < _PATIENCE and strategy.stds[: len(free)].max() > _FINEST_STEP:
         drawn = strategy.ask()
@@ -111,13 +115,14 @@ def _descend(task: Task, goal: Goal, start: Floats, radius: float, population: i
 
 
 def _strategy(
-    mean: Floats, radius: float, least: Floats, population: int, random: np.random.Generator
+    mean: Floats, radius: Floats, least: Floats, population: int, random: np.random.Generator
 ) -> Any:
-    import cma  # type: ignore[import-untyped, unused-ignore]
+    import cma
 
     padding = (0, int(len(mean) == 1))  # the library needs two variables
     options = {
         "popsize": population,
+        "CMA_stds": np.pad(radius, padding, mode="edge"),
         "minstd": np.pad(least, padding),
         "randn": lambda *shape: random.standard_normal(shape),
         "seed": np.nan,  # leaves NumPy's global generator alone
@@ -125,7 +130,7 @@ def _strategy(
         "verbose": -9,
         "signals_filename": "",
     }
-    return cma.CMAEvolutionStrategy(np.pad(mean, padding), radius, options)
+    return cma.CMAEvolutionStrategy(np.pad(mean, padding), 1.0, options)
 
 
 def _places(value: Floats, violation: Floats, penalty: float) -> Ints:

@@ -12,8 +12,10 @@ from ..inputs import FieldInputs
 
 def field(inputs: FieldInputs, bench: Workbench) -> Field:
     frame, grid = inputs.frame, inputs.grid
-    zones = [read_zones(file, frame, grid, inputs.elevation_m) for file in inputs.zone_files]
-    terrain, peaks, terrain_readings = read_terrain(inputs.terrain_files, frame, grid)
+    terrain, peaks, terrain_readings = read_terrain(
+        inputs.terrain_files, frame, grid, elevation_m=inputs.elevation_m
+    )
+    zones = [read_zones(file, frame, grid, inputs.elevation_m, terrain=terrain) for file in inputs.zone_files]
     population = read_population(inputs.population.files, frame, grid, inputs.population.fill_from_estimate)
     return Field(
         frame=frame,
