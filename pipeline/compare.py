@@ -9,7 +9,7 @@ from ..data.errors import InputError
 from ..data.units import FT, KT, NM
 from . import out_folder, terminal
 from .formats import csv_bytes, json_bytes
-from .report.words import change, noted, number
+from .report.words import MINUS, SPACE, change, noted, number
 from .stored_run import Run, apart_m, read_run
 from .summary import FORMAT
 
@@ -96,7 +96,7 @@ def _table_rows(runs: Sequence[Run]) -> list[dict[str, str]]:
             "Population": run.estimate or "from files",
             "Woken": number(route.awakenings),
             "Woken against SID": change(route.awakenings, sid.awakenings) if sid else "",
-            "People at 65 dB": number(route.people_above_65_db),
+            "People at 65 dB or more": number(route.people_above_65_db),
             "Fuel, kg": number(route.fuel_kg),
             "Fuel against SID": change(route.comparable_fuel_kg, sid.comparable_fuel_kg) if sid else "",
             "Time, s": number(route.time_s),
@@ -117,7 +117,8 @@ def compare_runs(folders: Sequence[Path], out: Path | None, as_json: bool) -> No
     if as_json:
         sys.stdout.write(json_bytes(document, indent=1).decode())
         return
-    terminal.print_table(list(rows[0]), [list(row.values()) for row in rows], text_columns=3)
+    cells = [[cell.replace(MINUS, "-").replace(SPACE, " ") for cell in row.values()] for row in rows]
+    terminal.print_table(list(rows[0]), cells, text_columns=3)
     terminal.say("Each row is a run's recommended route.")
     for warning in document["warnings"]:
         terminal.say(f"Note: {warning}")

@@ -59,10 +59,9 @@ def _fronts(runs: Sequence[Run], width: int) -> Drawing:
             drawn.add(symbol("circle", x, y, 9, line(colour, 2)))
             if run.sid:
                 x, y = chart.spot(run.sid.comparable_fuel_kg, run.sid.awakenings)
-                drawn.dot("square", x, y, 6, area(colour, edge=line(INK, 1.5)))
+                drawn.dot(shape, x, y, 6, area(PAPER, edge=line(colour, 2)))
+                drawn.label("SID", x, y, colour, bold=True, gap=11)
     drawn.key("Recommended", line(INK, 1.5), shape="circle")
-    if any(run.sid for run in runs):
-        drawn.key("Published route (SID)", area(PAPER, edge=line(INK, 1.5)), shape="square")
     return drawn
 
 

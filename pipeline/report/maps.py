@@ -11,6 +11,7 @@ import shapely
 from ...data.arrays import Floats
 from ...data.features import Fix, Place, Runway, Town
 from ...data.readers.coast import land
+from ...data.readers.estimate import radius_m
 from ...data.track import Leg, Track
 from ...planners.field import Field
 from . import palette, svg
@@ -27,7 +28,7 @@ _LEAST_RELIEF_M = 100.0
 _WIDE_SHAPES, _NARROW_SHAPES = (0.5, 0.8), (0.85, 1.3)  # the least and the greatest height over width
 _STRETCH, _LEAST_HEIGHT_PX = 1.15, 130  # how far a narrow study area may take a map from those shapes
 _PIXELS_PER_TOWN = 24_000
-_MOST_NAMED_PEAKS = 3
+_MOST_NAMED_PEAKS, _MOST_NAMED_POINTS, _MOST_POINTS = 3, 16, 1000
 _SLIVER_M, _AIRFIELD_M = 120.0, 700.0
 
 
@@ -108,10 +109,10 @@ class Map(Drawing):
         """Symbols, named where there is room, the first ones first."""
         style = area(PAPER, edge=line(colour, 1.5))
         seen = [(point.name, spot) for point in points if (spot := self.spot(point.x_m, point.y_m))]
-        for _, spot in seen:
-            self.dot(shape, *spot, 4, style)
+        for _, spot in seen[:_MOST_POINTS]:
+            self.dot(shape, *spot, 4 if len(seen) <= _MOST_NAMED_POINTS else 2.5, style)
             self.key(name, style, shape=shape)
-        for words, spot in seen:
+        for words, spot in seen[:_MOST_NAMED_POINTS]:
             self.label(words, *spot, colour, 11, bold=True, gap=9)
 
     def towns(self, towns: Sequence[Town], first: Sequence[Town] = ()) -> None:
@@ -121,6 +122,8 @@ class Map(Drawing):
         for town in (*first, *towns):
             spot, is_first = self.spot(town.x_m, town.y_m), town in first
             size = 12.5 if town.people >= 100_000 and not self.is_narrow else 11
+            if is_first and not spot:
+                self._name_at_edge(town, size)
             if room <= 0 or not spot or not self.is_free(*spot):
                 continue
             if self.label(
@@ -129,6 +132,13 @@ class Map(Drawing):
                 self.dot("circle", *spot, 2.2, style)
                 self.key("Towns", style, shape="circle")
                 room -= 1
+
+    def _name_at_edge(self, town: Town, size: float) -> None:
+        """A city that reaches into view from a centre just outside it."""
+        centre = self.pixels(np.array([town.x_m, town.y_m]))
+        x, y = centre.clip(3, (self.width - 3, self.height - 3))
+        if math.dist(centre, (x, y)) < radius_m(town) * self.px_per_m / 2:
+            self.label(town.name, x, y, _TOWN, size, gap=4)
 
     def scale(self) -> None:
         """The bar and the north arrow, which go on top of all else."""

@@ -34,7 +34,7 @@ class Tile:
         change = words.change(value, before)
         is_same = change[:1] == "0" if change else abs(value - before) < 0.5
         verdict: Verdict = "" if is_same else "better" if value < before else "worse"
-        return cls(name, label, shown, "same" if is_same else change or "more", verdict, note)
+        return cls(name, label, shown, "no change" if is_same else change or "up", verdict, note)
 
 
 @dataclass(frozen=True)

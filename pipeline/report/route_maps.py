@@ -15,8 +15,9 @@ from .words import amount, listed, number
 
 _LEGEND = (
     *("quieter", "louder", "chosen", "sid", "noise", "sid-noise", "flown", "planner-", "drafts"),
-    *("fixes", "places", "towns", "people", "terrain", "peaks", "zones", ""),
+    *("fixes", "places", "towns", "people", "terrain", "peaks", "zones", "corridor", ""),
 )
+_CORRIDOR = line(PURPLE, 1.2, "8 3 2 3")
 _MARGIN_M = 4000.0
 _LEAST_VIEW_M, _MOST_VIEW_M = 10_000.0, 60_000.0  # from the runway
 _MOST_ZOOM_OUT = 1.8  # a route that needs more than this to fit gets a map of its own
@@ -52,7 +53,7 @@ def route_map(choices: Choices, backdrop: Backdrop, width: int) -> Map:
     drawn = backdrop.map("Map of the routes and their noise", width)
     _draw_noise(drawn, choices)
     _draw_others(drawn, choices)
-    _draw_routes(drawn, choices)
+    _draw_routes(drawn, choices, _fixes(choices))
     _draw_towns(drawn, choices)
     backdrop.name_obstacles(drawn)
     with drawn.group("noise"):
@@ -67,7 +68,8 @@ def route_map(choices: Choices, backdrop: Backdrop, width: int) -> Map:
 def whole_map(choices: Choices, backdrop: Backdrop, width: int) -> Map:
     drawn = backdrop.map("Map of the whole route", width, faint=True)
     _draw_others(drawn, choices)
-    _draw_routes(drawn, choices)
+    clear_of_runway = [fix for fix in _fixes(choices) if np.hypot(fix.x_m, fix.y_m) * drawn.px_per_m > 60]
+    _draw_routes(drawn, choices, clear_of_runway)
     with drawn.group("towns"):
         drawn.towns(choices.findings.case.field.towns[:30])
     drawn.scale()
@@ -93,7 +95,7 @@ def change_map(choices: Choices, backdrop: Backdrop, width: int) -> Map:
                 with drawn.group(choice=choice.id):
                     for shape, colour in zip(getattr(choice, layer), colours, strict=True):
                         drawn.plot(shape, area(colour, 0.55))
-    _draw_routes(drawn, choices, line(INK, 2.4), fixes=False)
+    _draw_routes(drawn, choices, _fixes(choices)[:1], line(INK, 2.4))
     _draw_towns(drawn, choices)
     drawn.scale()
     return _in_order(drawn)
@@ -102,7 +104,7 @@ def change_map(choices: Choices, backdrop: Backdrop, width: int) -> Map:
 def _draw_noise(drawn: Map, choices: Choices) -> None:
     levels = listed([f"{level:g}" for level in choices.footprints.contours_db])
     count = len(choices.footprints.contours_db)
-    edge, tint = line(BLUE, 0.8, opacity=0.7), 0.3 / max(count, 3)
+    edge, tint = line(BLUE, 0.9, opacity=0.85), 0.3 / max(count, 3)
     if choices.sid:
         with drawn.group("sid-noise"):
             style = line(INK, 1, "1 3", 0.8)
@@ -131,6 +133,10 @@ def _name_contours(drawn: Map, choice: Choice) -> None:
 
 def _draw_others(drawn: Map, choices: Choices) -> None:
     findings = choices.findings
+    if corridor := findings.case.mission.departure.corridor:
+        with drawn.group("corridor"):
+            drawn.plot(corridor.boundary, _CORRIDOR)
+            drawn.key("Corridor to stay inside", _CORRIDOR)
     with drawn.group("flown"):
         for flight in findings.flown[:: len(findings.flown) // 200 + 1]:
             drawn.route(ground_points(flight), palette.FLOWN)
@@ -148,7 +154,7 @@ def _draw_others(drawn: Map, choices: Choices) -> None:
     drawn.layers_off.add("drafts")
 
 
-def _draw_routes(drawn: Map, choices: Choices, style: Style = palette.CHOSEN, fixes: bool = True) -> None:
+def _draw_routes(drawn: Map, choices: Choices, fixes: list[Fix], style: Style = palette.CHOSEN) -> None:
     case = choices.findings.case
     with drawn.group("chosen"):
         drawn.key("This route" if choices.findings.planned else "This flight", style)
@@ -163,9 +169,11 @@ def _draw_routes(drawn: Map, choices: Choices, style: Style = palette.CHOSEN, fi
             drawn.key(choices.sid_name, palette.PUBLISHED)
     drawn.runway(case.mission.departure.runway)
     with drawn.group("fixes"):
-        drawn.points(_fixes(choices) if fixes else [case.mission.departure.exit], "diamond", INK, "Waypoints")
+        drawn.points(fixes, "diamond", INK, "Waypoints")
     with drawn.group("places"):
-        drawn.points(case.places, "cross", PURPLE, "Sensitive places")
+        drawn.points(
+            sorted(case.places, key=lambda place: place.max_lamax_db), "cross", PURPLE, "Sensitive places"
+        )
 
 
 def _fixes(choices: Choices) -> list[Fix]:

@@ -15,7 +15,7 @@ from .answer import is_corrected
 from .choices import Choice, Choices, reaches_exit
 from .footprints import CHANGES_DB, LOUD_DB, Tally
 from .page import Table
-from .words import amount, change, noted, number
+from .words import amount, change, listed, noted, number
 
 _TOWNS_EACH_WAY = 6
 _MOST_PLACES = 30
@@ -208,7 +208,11 @@ def _checks(findings: Findings, solution: Solution) -> Iterator[tuple[str, tuple
     if reaches_exit(findings, solution):
         yield "Meets the limits at its waypoints", ("fix", "end state", "ceiling")
     if case.field.zones:
-        yield "Keeps out of restricted airspace", ("zone",)
+        waived = listed(list(case.mission.departure.waived_zones))
+        yield (
+            noted("Keeps out of restricted airspace", waived and f"{waived} waived on the first leg"),
+            ("zone",),
+        )
     if case.field.terrain or case.field.peaks:
         yield (
             "Clear of the ground" if case.field.terrain else "Clear of the listed peaks",
