@@ -1,0 +1,141 @@
+"""The search of `quietclimb allocate`: one route for everyone first, then pairs, then allocations alone."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ....data.arrays import Floats
+from ....data.errors import NoRouteError
+from ...search.problem import SearchResult, non_dominated
+from ...search.run import search
+from ...search.single import minimise
+from ...search.task import Optimiser
+from ..workbench import Workbench
+from .pairing import pairings, varied_rows
+from .plans import ANNOYED, FUEL, Plan, Plans, burden, quietest_row
+from .problem import FleetModel, FleetProblem
+from .tried import Tried, shortlist
+
+# Shares of the budget. A design with two routes counts twice.
+_SINGLE_FRONT, _SINGLE_POLISH, _PAIR_FRONT, _PAIR_POLISH = 0.3, 0.25, 0.15, 0.3
+_PAIRINGS_PER_EVALUATION, _ALLOCATIONS_PER_EVALUATION = 0.2, 0.01  # these need no flight
+_LEAST_ALLOCATIONS = 50
+_FRONT_ROUTES, _VARIED_ROUTES = 8, 24  # to pair up
+_FRONT_STARTS, _POLISH_STARTS = 40, 3
+_POLISH_RADIUS = 0.02
+_FUEL_MARGIN = 1e-4  # so that the full scoring of a polished design is still within the allowance
+
+
+@dataclass
+class FleetSearch:
+    model: FleetModel
+    reference: Plan | None
+    objective_count: int
+    optimiser: Optimiser
+    evaluations: int
+    seed: int
+    bench: Workbench
+    _done: float = 0.0
+
+    def run(self, starts: Floats) -> Plans:
+        """`starts` are rows of one route's variables."""
+        model = self.model
+        singles = self._single_routes(model.alone(starts))
+        tried = self._pairs(self._paired(singles))
+        if not tried.flyable():
+            raise _no_route(model.plan(tried.best(1)[0]))
+        designs = shortlist(model, tried, self._limits)
+        for design in designs[model.uses_both(designs)]:
+            tried += self._reallocated(design)
+        planned = self._in_full(shortlist(model, tried, self._limits))
+        # A row of these searches is not a flight: it takes one for each type on each route, or none at all.
+        self.bench.evaluations = sum(fields.simulated for fields in model.fields)
+        self.bench.memo_hits += sum(fields.reused for fields in model.fields)
+        clouds = [some.flyable().objectives[:, [ANNOYED, FUEL]] for some in (singles, tried)]
+        return Plans(planned, self.reference, np.vstack(clouds))
+
+    @property
+    def _limits(self) -> Floats | None:
+        return self.reference.objectives if self.reference else None
+
+    def _single_routes(self, starts: Floats) -> Tried:
+        """Annoyance grows more slowly than noise energy, so the quietest plans keep flights together."""
+        problem = FleetProblem(self.model, starts[0], self.model.route_columns[0], 2)
+        tried = self._explored(problem, starts, _SINGLE_FRONT)
+        return tried + self._polished(problem, tried, _SINGLE_POLISH)
+
+    def _paired(self, singles: Tried) -> Tried:
+        """Good routes that differ, two by two. Each is flown once, however many pairs it is in."""
+        model, columns, flyable = self.model, self.model.route_columns[0], singles.flyable()
+        chosen = singles.best(_FRONT_ROUTES)
+        if flyable:
+            varied = varied_rows(model, flyable.x[:, columns], flyable.objectives, _VARIED_ROUTES)
+            quietest = flyable.x[quietest_row(flyable.objectives, self._limits)]
+            chosen = np.vstack([quietest, chosen, flyable.x[varied]])
+        pairs = pairings(model, chosen[:, columns], round(_PAIRINGS_PER_EVALUATION * self.evaluations))
+        alone = model.alone(singles.best(_FRONT_STARTS)[:, columns])
+        return Tried.of(model, np.vstack([pairs, alone]), self.objective_count)
+
+    def _pairs(self, tried: Tried) -> Tried:
+        """Both routes and the allocation at once."""
+        columns = np.arange(self.model.space.dimension)
+        problem = FleetProblem(self.model, tried.x[0], columns, self.objective_count)
+        tried += self._explored(problem, tried.best(_FRONT_STARTS), _PAIR_FRONT)
+        return tried + self._polished(problem, tried, _PAIR_POLISH)
+
+    def _reallocated(self, design: Floats) -> Tried:
+        problem = FleetProblem(self.model, design, self.model.allocation_columns, self.objective_count)
+        return self._explored(problem, design[np.newaxis], 0.0)
+
+    def _explored(self, problem: FleetProblem, starts: Floats, share: float) -> Tried:
+        return self._run(partial(search, problem, self.optimiser), problem, starts, share)
+
+    def _polished(self, problem: FleetProblem, tried: Tried, share: float) -> Tried:
+        """The least burden for no more fuel than the reference, or without one than the knee."""
+        front, allowance_kg = tried.front(), np.inf
+        if self.reference:
+            allowance_kg = (1 - _FUEL_MARGIN) * self.reference.comparable_fuel_kg
+        elif front:
+            allowance_kg = front.objectives[quietest_row(front.objectives, None), FUEL]
+
+        def goal(objectives: Floats) -> tuple[Floats, Floats]:
+            return burden(objectives), np.maximum(objectives[:, FUEL] / allowance_kg - 1, 0)
+
+        starts = front.x[np.lexsort(goal(front.objectives))[:_POLISH_STARTS]] if front else tried.best(1)
+        return self._run(partial(minimise, problem, goal, radius=_POLISH_RADIUS), problem, starts, share)
+
+    def _run(
+        self, method: Callable[..., SearchResult], problem: FleetProblem, starts: Floats, share: float
+    ) -> Tried:
+        span = self._done, self._done + share
+        self._done += share
+        if routes := problem.free_routes:
+            budget = round(share * self.evaluations / routes)
+        else:
+            budget = max(round(_ALLOCATIONS_PER_EVALUATION * self.evaluations), _LEAST_ALLOCATIONS)
+        held = np.delete(problem.base, problem.columns)
+        identity = self.model.shape, self.model.climb, problem.columns, held, problem.objective_count
+        result = self.bench.run(
+            method, identity, span, budget=budget, seed=self.seed, starts=starts[:, problem.columns]
+        )
+        return Tried(problem.designs(result.x), result.objectives, result.violation)
+
+    def _in_full(self, designs: Floats) -> tuple[Plan, ...]:
+        """The front by the final figures, with the best single route even if it is not on it."""
+        plans = [self.model.plan(design) for design in designs]
+        flyable = [plan for plan in plans if not plan.faults]
+        if not flyable:
+            raise _no_route(plans[0])
+        front = non_dominated(np.array([plan.objectives[: self.objective_count] for plan in flyable]))
+        kept = [flyable[row] for row in front]
+        if single := [plan for plan in flyable if len(plan.routes) == 1]:
+            kept.append(single[quietest_row(np.array([plan.objectives for plan in single]), self._limits)])
+        by_fuel = sorted(dict.fromkeys(kept), key=lambda plan: plan.comparable_fuel_kg)
+        return tuple(replace(plan, id=f"plan-{number:02}") for number, plan in enumerate(by_fuel, 1))
+
+
+def _no_route(nearest: Plan) -> NoRouteError:
+    faults = " ".join(nearest.faults) or "It is too long a detour."
+    return NoRouteError(f"No routes were found on which every type obeys every rule. The nearest: {faults}")
