@@ -47,7 +47,8 @@ class Cluster:
                 "`pip install 'dask[distributed]'`. Without --scheduler, the batch runs on this machine."
             ) from None
         dask.config.set({"distributed.admin.large-graph-warning-threshold": 2 * _LARGEST_FILE_BYTES})
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # failures are told by case
+        for logger in ("distributed", "distributed.client"):  # failures are told by case instead
+            logging.getLogger(logger).setLevel(logging.CRITICAL)
         try:
             return Client(address, timeout=_CONNECT_S, set_as_default=False)
         except Exception as error:  # Dask has no common base for its errors
@@ -140,6 +141,7 @@ class Cluster:
         """Stop this batch's jobs, and leave the cluster running."""
         self._over.set()
         with suppress(Exception):  # the cluster may have gone
-            self._client.run(remote.end_batch, self._batch, on_error="ignore", callback_timeout=3)
+            if self._client.status == "running":
+                self._client.run(remote.end_batch, self._batch, on_error="ignore", callback_timeout=3)
         with suppress(Exception):
             self._client.close(timeout=3)
