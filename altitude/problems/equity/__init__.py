@@ -1,0 +1,1 @@
+"""Equity between sensitive places, after Prats et al."""

@@ -1,0 +1,57 @@
+"""The cached steps of `quietclimb equity`. Each imports what it needs itself."""
+
+from dataclasses import dataclass
+
+from ..altitude.problems.case import Case
+from ..altitude.problems.equity.shares import Equity
+from ..altitude.problems.solution import Solution
+from ..altitude.problems.workbench import Workbench
+from ..data.departure import NominalClimb
+from ..data.scenario_equity import EquitySettings
+from ..data.scenario_search import CostSettings, RefineSettings
+from ..data.track import Track
+from .findings import Provenance
+from .plugins import Plugin
+
+
+@dataclass(frozen=True)
+class EquityInputs:
+    """Gives `Equity`."""
+
+    case: Case
+    climb: NominalClimb
+    initial: Track
+    routes: tuple[Track, ...]
+    reference: Solution | None
+    settings: EquitySettings
+    first: tuple[int, ...]  # the places of `settings.order`
+    refine: RefineSettings
+    cost: CostSettings | None
+    objective: Plugin  # only reported
+    seed: int
+
+
+def equity(inputs: EquityInputs, bench: Workbench) -> Equity:
+    from ..altitude.problems.equity.design import places_problem, share_noise
+    from .stages.searches import scorer_for
+
+    sid = inputs.reference
+    problem = places_problem(
+        scorer_for(inputs.case, inputs.objective),
+        inputs.climb,
+        inputs.initial,
+        inputs.routes,
+        sid.track if sid else None,
+        inputs.refine,
+        inputs.cost,
+        inputs.settings.max_detour_percent,
+    )
+    return share_noise(problem, inputs.routes, sid, inputs.settings, inputs.first, inputs.seed, bench)
+
+
+def equity_files(found: Equity, case: Case, provenance: Provenance) -> dict[str, bytes]:
+    from .equity_tables import as_findings, table_files
+    from .report.equity import report_files
+
+    findings = as_findings(found, case, provenance)
+    return {**table_files(found, findings), **report_files(found, findings)}
