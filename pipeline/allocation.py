@@ -33,11 +33,7 @@ def allocate(study: Study) -> Outcome:
 
 def _findings(study: FleetStudy) -> FleetFindings:
     plans, has_third = study.plans, study.settings.third_objective
-    warnings = [
-        *study.fleet_warnings(),
-        *(f"Route by {route.planner}: {note}" for route in study.surface for note in route.notes),
-        *_comparison_warnings(plans, has_third),
-    ]
+    warnings = [*study.fleet_warnings(), *_comparison_warnings(plans, has_third)]
     fixes = study.references[0][1].fixes if study.references else ()
     return FleetFindings(provenance_of(study, warnings), study.case, study.fleet, plans, has_third, fixes)
 

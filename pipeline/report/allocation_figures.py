@@ -22,7 +22,7 @@ from .words import amount, listed, number
 _MARGIN_M = 2000.0
 _LEAST_VIEW_M = 8000.0  # from the runway
 _CLOUD = "#c9d0d7"
-_TINT = 0.11
+_TINT = 0.15
 _ROUTES = (line(BLUE, 3), line(ORANGE, 3, "9 3"))
 _POINTS: dict[int, tuple[str, Symbol, Style]] = {
     1: ("One route", "circle", area(BLUE, edge=line(PAPER, 1))),
@@ -50,19 +50,20 @@ def lden_map(findings: FleetFindings, contours: dict[str, Contours], backdrop: B
     drawn = backdrop.map("Map of the routes and their Lden contours", width)
     levels = amount(LDEN_CONTOURS_DB[-1], "dB")
     words = "Lden of " + listed([*map(number, LDEN_CONTOURS_DB[:-1]), levels])
-    return _noise_map(drawn, findings, backdrop, {name: one.lden for name, one in contours.items()}, words)
+    _draw_noise(drawn, findings, {name: one.lden for name, one in contours.items()}, words)
+    backdrop.name_obstacles(drawn)
+    return drawn
 
 
 def n65_map(findings: FleetFindings, contours: dict[str, Contours], backdrop: Backdrop, width: int) -> Map:
-    drawn = backdrop.map("Map of how many flights reach 65 dB", width)
+    drawn = backdrop.map("Map of how many flights reach 65 dB", width, faint=True)
     levels = [number(one.level) for one in next(iter(contours.values())).n65]
     words = f"N65 of {listed(levels)} flights a day"
-    return _noise_map(drawn, findings, backdrop, {name: one.n65 for name, one in contours.items()}, words)
+    _draw_noise(drawn, findings, {name: one.n65 for name, one in contours.items()}, words)
+    return drawn
 
 
-def _noise_map(
-    drawn: Map, findings: FleetFindings, backdrop: Backdrop, contours: dict[str, list[Contour]], words: str
-) -> Map:
+def _draw_noise(drawn: Map, findings: FleetFindings, contours: dict[str, list[Contour]], words: str) -> None:
     case, plans, below = findings.case, findings.plans, len(drawn.keys)
     with drawn.group("noise"):
         count = len(contours[plans.recommended.id])
@@ -90,10 +91,8 @@ def _noise_map(
     with drawn.group("towns"):
         seen = [town for town in case.field.towns if drawn.spot(town.x_m, town.y_m)]
         drawn.towns(seen[2:300], first=seen[:2])
-    backdrop.name_obstacles(drawn)
     drawn.scale()
     drawn.keys = [*drawn.keys[below:], *drawn.keys[:below]]
-    return drawn
 
 
 def _draw_routes(drawn: Map, findings: FleetFindings) -> None:

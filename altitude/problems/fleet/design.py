@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from ....data.arrays import Floats
+from ....data.arrays import Floats, Ints
 from ....data.errors import NoRouteError
 from ...search.problem import SearchResult, non_dominated
 from ...search.run import search
-from ...search.single import minimise
+from ...search.single import Goal, minimise
 from ...search.task import Optimiser
 from ..workbench import Workbench
 from .pairing import pairings, varied_rows
@@ -23,9 +23,9 @@ _SINGLE_FRONT, _SINGLE_POLISH, _PAIR_FRONT, _PAIR_POLISH = 0.3, 0.25, 0.15, 0.3
 _PAIRINGS_PER_EVALUATION, _ALLOCATIONS_PER_EVALUATION = 0.2, 0.01  # these need no flight
 _LEAST_ALLOCATIONS = 50
 _FRONT_ROUTES, _VARIED_ROUTES = 8, 24  # to pair up
-_FRONT_STARTS, _POLISH_STARTS = 40, 3
+_FRONT_STARTS = 40
 _POLISH_RADIUS = 0.02
-_FUEL_MARGIN = 1e-4  # so that the full scoring of a polished design is still within the allowance
+_FUEL_MARGIN = 1e-9  # against rounding
 
 
 @dataclass
@@ -64,7 +64,7 @@ class FleetSearch:
         """Annoyance grows more slowly than noise energy, so the quietest plans keep flights together."""
         problem = FleetProblem(self.model, starts[0], self.model.route_columns[0], 2)
         tried = self._explored(problem, starts, _SINGLE_FRONT)
-        return tried + self._polished(problem, tried, _SINGLE_POLISH)
+        return tried + self._polished(tried, problem.columns, _SINGLE_POLISH)
 
     def _paired(self, singles: Tried) -> Tried:
         """Good routes that differ, two by two. Each is flown once, however many pairs it is in."""
@@ -79,11 +79,15 @@ class FleetSearch:
         return Tried.of(model, np.vstack([pairs, alone]), self.objective_count)
 
     def _pairs(self, tried: Tried) -> Tried:
-        """Both routes and the allocation at once."""
+        """Both routes and the allocation at once, then a polish."""
         columns = np.arange(self.model.space.dimension)
         problem = FleetProblem(self.model, tried.x[0], columns, self.objective_count)
         tried += self._explored(problem, tried.best(_FRONT_STARTS), _PAIR_FRONT)
-        return tried + self._polished(problem, tried, _PAIR_POLISH)
+        # One route at a time: the other keeps its fields, and a search of half the size converges sooner.
+        for route in (1, 0, 1):
+            own = np.r_[self.model.route_columns[route], self.model.allocation_columns]
+            tried += self._polished(tried, own, _PAIR_POLISH / 3)
+        return tried
 
     def _reallocated(self, design: Floats) -> Tried:
         problem = FleetProblem(self.model, design, self.model.allocation_columns, self.objective_count)
@@ -92,19 +96,22 @@ class FleetSearch:
     def _explored(self, problem: FleetProblem, starts: Floats, share: float) -> Tried:
         return self._run(partial(search, problem, self.optimiser), problem, starts, share)
 
-    def _polished(self, problem: FleetProblem, tried: Tried, share: float) -> Tried:
-        """The least burden for no more fuel than the reference, or without one than the knee."""
-        front, allowance_kg = tried.front(), np.inf
+    def _polished(self, tried: Tried, columns: Ints, share: float) -> Tried:
+        """Some columns of the leading design: the least burden for no more fuel than the allowance."""
+        goal = self._goal(tried)
+        start = _leader(tried, goal)
+        problem = FleetProblem(self.model, start, columns, tried.objectives.shape[1])
+        method = partial(minimise, problem, goal, radius=_POLISH_RADIUS)
+        return self._run(method, problem, start[np.newaxis], share)
+
+    def _goal(self, tried: Tried) -> Goal:
+        """The allowance is the reference's fuel, or without one the knee's."""
+        allowance_kg = np.inf
         if self.reference:
             allowance_kg = (1 - _FUEL_MARGIN) * self.reference.comparable_fuel_kg
-        elif front:
+        elif front := tried.front():
             allowance_kg = front.objectives[quietest_row(front.objectives, None), FUEL]
-
-        def goal(objectives: Floats) -> tuple[Floats, Floats]:
-            return burden(objectives), np.maximum(objectives[:, FUEL] / allowance_kg - 1, 0)
-
-        starts = front.x[np.lexsort(goal(front.objectives))[:_POLISH_STARTS]] if front else tried.best(1)
-        return self._run(partial(minimise, problem, goal, radius=_POLISH_RADIUS), problem, starts, share)
+        return lambda objectives: (burden(objectives), np.maximum(objectives[:, FUEL] / allowance_kg - 1, 0))
 
     def _run(
         self, method: Callable[..., SearchResult], problem: FleetProblem, starts: Floats, share: float
@@ -134,6 +141,11 @@ class FleetSearch:
             kept.append(single[quietest_row(np.array([plan.objectives for plan in single]), self._limits)])
         by_fuel = sorted(dict.fromkeys(kept), key=lambda plan: plan.comparable_fuel_kg)
         return tuple(replace(plan, id=f"plan-{number:02}") for number, plan in enumerate(by_fuel, 1))
+
+
+def _leader(tried: Tried, goal: Goal) -> Floats:
+    flyable = tried.flyable()
+    return np.asarray(flyable.x[np.lexsort(goal(flyable.objectives))[0]] if flyable else tried.best(1)[0])
 
 
 def _no_route(nearest: Plan) -> NoRouteError:

@@ -14,6 +14,7 @@ from ...noise.receivers import Receivers
 from ..case import Case
 from ..joint import JointShape
 from ..scoring import Scorer
+from ..solution import Solution
 from .plans import LOUD_DB
 
 _REMEMBERED = 400  # routes, for each type
@@ -79,6 +80,11 @@ class TypeFields:
         scores = self._scorer.scores(flights, violation, np.full(len(routes), np.inf))
         figures = zip(scores.objectives[:, 0].tolist(), scores.violation.tolist(), strict=True)
         return [Flown(flights[row], *pair) for row, pair in enumerate(figures)]
+
+    def solution(self, route: Floats, scorer: Scorer) -> Solution:
+        """The very flight that the search saw, so that one polished up to a limit stays within it."""
+        (flown,), (tracks, profile) = self.fly(route[np.newaxis]), self.shape.decode(route[np.newaxis])
+        return scorer.assess(flown.trajectory, tracks[0], profile, planned=True)
 
     def hear(self, flown: Sequence[Flown], with_events: bool) -> None:
         """Give these flights the fields that they still lack."""

@@ -43,7 +43,7 @@ def likely_allocations(model: FleetModel) -> Floats:
     counts = totals[has_flights]
     evenly = np.diff(np.floor(np.cumsum(counts) * minority / counts.sum()), prepend=0)
     types, periods = np.nonzero(has_flights)
-    order = np.argsort([-model.fleet[number].mission.mass_kg for number in types], kind="stable")
+    order = np.argsort([-model.fleet[number].mission.mass_kg for number in types.tolist()], kind="stable")
     heaviest = np.zeros(len(counts))
     heaviest[order] = np.diff(np.minimum(np.cumsum(counts[order]), minority), prepend=0)
     apart = [counts * (group == one) for group in (types, periods) for one in np.unique(group)]

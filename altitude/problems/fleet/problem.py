@@ -62,12 +62,12 @@ class FleetModel:
         return np.stack([self.totals - second, second], axis=2)
 
     def uses_both(self, x: Floats) -> Bools:
-        return np.asarray(self.movements(x).any(axis=(1, 3)).all(axis=1))
+        return np.asarray(self.movements(x).sum(axis=(1, 3)).min(axis=1) > 0)
 
     def scores(self, x: Floats, tolerated_violation: Floats, objective_count: int) -> Scores:
         """Annoyed, fuel and perhaps concentration. A type flies, and is checked on, only its own routes."""
         movements = self.movements(x)
-        is_flown, routes = movements.any(axis=3), x[:, self.route_columns]
+        is_flown, routes = movements.sum(axis=3) > 0, x[:, self.route_columns]
         flown = np.full(is_flown.shape, None)
         for number, fields in enumerate(self.fields):
             flown[:, number][is_flown[:, number]] = fields.fly(routes[is_flown[:, number]])
@@ -101,7 +101,7 @@ class FleetModel:
         for number, route in enumerate(np.argsort(-movements.sum(axis=(0, 2)), kind="stable"), 1):
             for one, fields, own in zip(self.fleet, self.fields, movements[:, route].tolist(), strict=True):
                 if any(own):
-                    flight = fields.shape.solution(self.scorers[one.code], x[self.route_columns[route]])
+                    flight = fields.solution(x[self.route_columns[route]], self.scorers[one.code])
                     shares.append(Share(one.code, number, tuple(own), flight))
         return plan_of(self.scorers, shares)
 
