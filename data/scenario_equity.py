@@ -39,17 +39,20 @@ class EquitySettings(Settings):
     max_exhaustive_places: int = Field(
         6, ge=0, le=8, description="With more places to put in order, only the heuristic order is tried."
     )
+    profile: Literal["nadp", "nadp1", "nadp2", "segments"] = Field(
+        "nadp", description="The climbs to choose from, as in `refine.profile`."
+    )
     max_detour_percent: float = Field(
-        30.0,
+        20.0,
         ge=0,
         le=300,
-        description="How much longer a route may be than the SID or the planners' longest.",
+        description="How much longer a route may be than the SID, or without one the planners' shortest.",
     )
     evaluations: int = Field(
         160_000,
         ge=2000,
         le=MAX_EVALUATIONS,
-        description="Flights to try, for all methods and hours together. Fewer are tried beyond 50 places.",
+        description="Flights to try, for all methods and hours together. Fewer are tried beyond 80 places.",
     )
 
     @field_validator("hour", "epsilon", "order", mode="before")

@@ -44,7 +44,7 @@ def equity(inputs: EquityInputs, bench: Workbench) -> Equity:
         sid.track if sid else None,
         inputs.refine,
         inputs.cost,
-        inputs.settings.max_detour_percent,
+        inputs.settings,
     )
     return share_noise(problem, inputs.routes, sid, inputs.settings, inputs.first, inputs.seed, bench)
 

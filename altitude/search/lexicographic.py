@@ -16,6 +16,7 @@ from ...data.arrays import Floats, Ints
 Method = Literal["lexicographic", "heuristic", "hierarchical", "minimax"]
 
 _COARSE_STEPS, _FINE_STEPS = 16, 5
+_MINIMAX_TIE_SHARE = 0.01  # so that where nobody need give anything up, nobody does
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,8 @@ class Candidates:
     def minimax(self, at_most: float = math.inf) -> Pick:
         """The least worst excess; of its ties up to `at_most`, the least total excess, then the cheapest."""
         rows, tie = self._fairest_first, self.policy.tie
-        rows = rows[self.worst[rows] <= min(self.worst[rows[0]] + tie, at_most)]
+        least = self.worst[rows[0]]
+        rows = rows[self.worst[rows] <= min(least + tie, least * (1 + _MINIMAX_TIE_SHARE), at_most)]
         total = self.values[rows].sum(axis=1)
         self.consulted.update((int(rows[0]), int(rows[total.argmin()])))
         return self._cheapest(rows[total <= total.min() + tie], (), 0.0)

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-import numpy as np
-
 from ...altitude.problems.equity.shares import Equity, Share, Sharing, clock
 from ...data.arrays import Floats
 from ...data.features import Place
@@ -53,15 +51,15 @@ class _Writer:
         return self.figure(value) if self.by_annoyance else amount(value, "dB", 1)
 
     def sentence(self, sharing: Sharing, share: Share) -> str:
-        what = "more annoyed" if self.by_annoyance else "louder"
+        what = "annoyance" if self.by_annoyance else "peak level"
         by = self.amount(share.worst_excess)
         opening = f"On the {share.method} route{_when(sharing)}"
         if by == self.amount(0):
             found = f"{opening}, every place is as well off as on its own best route."
         else:
-            found = f"{opening}, no place is {what} by more than {by} than on its own best route."
+            found = f"{opening}, no place's {what} is more than {by} above its own best."
         if sharing.sid:
-            found += f" On the published route, the worst is {self.amount(sharing.sid.worst_excess)}."
+            found += f" On the published route, the worst excess is {self.amount(sharing.sid.worst_excess)}."
         return found
 
     def order(self, share: Share) -> str:
@@ -85,11 +83,17 @@ class _Writer:
             before_kg = sid.solution.comparable_fuel_kg
             note = f"published: {amount(before_kg, 'kg')}"
             fuel_tile = Tile.against("comparable_fuel_kg", "Fuel", fuel_kg, before_kg, fuel, note)
-        return [
+        tiles = [
             Tile("worst_excess", "Worst excess", worst, note=bearer),
             fuel_tile,
             Tile("length_m", "Length", amount(one.length_m / 1000, "km", 1), note=duration(one.time_s)),
         ]
+        if sid and (before := sid.solution.awakenings) >= 1:
+            woken, note = number(one.awakenings), f"published: {number(before)}"
+            tiles.append(
+                Tile.against("awakenings", "People woken, anywhere", one.awakenings, before, woken, note)
+            )
+        return tiles
 
     def side_by_side(
         self, heading: str, rows: list[tuple[str, Floats, Share | None]], strong: int = -1
@@ -124,12 +128,14 @@ class _Writer:
                     "Place": self.places[at].name,
                     "Kind": self.places[at].kind,
                     "LAmax, dB": number(share.lamax_db[at], 1),
-                    "Annoyance" if self.by_annoyance else "Or ambient": self.figure(share.level[at]),
+                    "Annoyance" if self.by_annoyance else "At least ambient, dB": self.figure(
+                        share.level[at]
+                    ),
                     "Own best": self.figure(sharing.best[at]),
                     "Excess": self.figure(share.excess[at]),
                     "Published route": self.figure(sid.level[at]) if sid else "",
                 }
-                for at in np.argsort(-share.excess, kind="stable")[:_PLACES_AS_ROWS]
+                for at in share.by_burden[:_PLACES_AS_ROWS]
             ),
             text_columns=2,
         )

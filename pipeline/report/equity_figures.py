@@ -17,17 +17,21 @@ from .palette import BLUE, INK, PAPER, PURPLE, area, line
 from .svg import Style
 
 _MARGIN_M = 3000.0
-_HEARD_WITHIN_M = 45_000.0  # a long route is shown only so far beyond the furthest place
+_HEARD_WITHIN_M, _SHOWN_BEYOND_M = 10_000.0, 45_000.0
 _MOST_NAMED_PLACES = 12
 _METHODS = ("lexicographic", "heuristic", "hierarchical", "minimax")
 _HALO = line(BLUE, 9, opacity=0.22)
+_CORRIDOR = line(palette.MUTED, 1, "2 4")
 _PANEL_PX = 200
 
 
 def backdrop_of(found: Equity, case: Case) -> Backdrop:
+    """Round the places near the routes, and the routes as far as there are such places."""
     places = np.array([(place.x_m, place.y_m) for place in case.places])
     tracks = np.vstack([ground_points(share.solution) for _, share in found.shares])
-    near = tracks[np.hypot(*tracks.T) <= np.hypot(*places.T).max() + _HEARD_WITHIN_M]
+    low, high = np.reshape(box_round([tracks], _HEARD_WITHIN_M), (2, 2))
+    places = places[((low <= places) & (places <= high)).all(axis=1)]
+    near = tracks[np.hypot(*tracks.T) <= np.hypot(*places.T).max(initial=0) + _SHOWN_BEYOND_M]
     return Backdrop(case.field, box_round([near, places], _MARGIN_M))
 
 
@@ -73,9 +77,12 @@ def hour_map(found: Equity, case: Case, backdrop: Backdrop, width: int) -> Map:
 
 def _finished(drawn: Map, shares: Sequence[Share], case: Case, backdrop: Backdrop, below: int) -> Map:
     """With all that lies above the routes. Of many places, those that give up most are named."""
+    if (corridor := case.mission.departure.corridor) is not None:
+        drawn.plot(corridor, _CORRIDOR)
+        drawn.key("Edge of the corridor", _CORRIDOR)
     for share in shares:
         drawn.keep_clear(drawn.pixels(ground_points(share.solution)))
-    ranked = [case.places[number] for number in np.argsort(-shares[-1].excess, kind="stable")]
+    ranked = [case.places[number] for number in shares[-1].by_burden]
     with drawn.group("places"):
         for place in ranked[_MOST_NAMED_PLACES:]:
             if spot := drawn.spot(place.x_m, place.y_m):

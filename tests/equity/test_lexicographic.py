@@ -73,8 +73,12 @@ def test_the_heuristic_is_greedy_and_can_miss_the_best_order():
 
 def test_cost_decides_only_between_ties():
     table = np.array([[1, 1, 9], [1.005, 1, 5], [1.5, 1, 0]])
-    assert {pick.row for pick in candidates(table, epsilons=(0.0,)).compare().picks.values()} == {1}
+    assert candidates(table).in_order([0, 1]).row == 1
     assert candidates(table).in_order([0, 1], epsilon=0.5).row == 2
+
+
+def test_minimax_sells_no_quiet_where_every_criterion_can_have_its_ideal():
+    assert candidates(np.array([[1, 1, 9], [1.005, 1, 5]])).minimax().row == 0
 
 
 def test_many_criteria_get_no_exhaustive_search_but_keep_a_given_order():

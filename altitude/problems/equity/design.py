@@ -30,7 +30,7 @@ from .shares import Equity, Share, Sharing, SweepPoint, clock
 _TIE_DB = 0.1
 _TIE_ANNOYANCE = 0.0025  # what 0.1 dB is worth between two of Prats's rules
 _SPARE_TURNING_RAD = math.radians(200.0)  # beyond the most that a planner's route or the SID turns
-_PLACES_AT_FULL_BUDGET = 50
+_PLACES_AT_FULL_BUDGET, _HOURS_AT_FULL_BUDGET = 80, 6
 _LEAST_BUDGET = 2000
 _MOST_STARTS = 32
 _MENDING_SHARE = 0.1  # of the budget, if no start obeys the rules
@@ -44,17 +44,18 @@ def places_problem(
     published: Track | None,
     refine: RefineSettings,
     cost: CostSettings | None,
-    max_detour_percent: float,
+    settings: EquitySettings,
 ) -> PlacesProblem:
-    """The design space of `refine`, with room for a detour round the places."""
-    tracks = [*routes, *([published] if published else [])]
-    longest_m = (1 + max_detour_percent / 100) * max(track.length_m for track in tracks) + 1.0
+    """The design space of `refine`, with the study's own climbs and room for a detour round the places."""
+    shortest_m = min(track.length_m for track in routes)
+    usual_m = published.length_m if published else shortest_m
+    longest_m = max((1 + settings.max_detour_percent / 100) * usual_m, shortest_m) + 1.0
+    refine = refine.model_copy(update={"profile": settings.profile})
     shape = replace(
         joint_shape(scorer.mission, climb, initial, routes, published, refine), longest_m=longest_m
     )
-    return PlacesProblem(
-        scorer, shape, cost, float(turning_rad(Tracks.of(tracks)).max()) + _SPARE_TURNING_RAD
-    )
+    most_rad = turning_rad(Tracks.of([*routes, *([published] if published else [])])).max()
+    return PlacesProblem(scorer, shape, cost, float(most_rad) + _SPARE_TURNING_RAD)
 
 
 def share_noise(
@@ -84,7 +85,8 @@ def share_noise(
         reader.sharing(number, hour, views[number], len(views) > 1)
         for number, hour in enumerate(settings.hours)
     )
-    return Equity(sharings, tuple(_notes(settings, places, len(first))), (reading,) if reading else ())
+    notes = (*_notes(settings, places, len(first)), *_against_sid(sharings, tie))
+    return Equity(sharings, notes, (reading,) if reading else ())
 
 
 def _view(places: Sequence[Place], hour: float | None, rules: AnnoyanceRules, ambient_db: float) -> View:
@@ -95,8 +97,9 @@ def _view(places: Sequence[Place], hour: float | None, rules: AnnoyanceRules, am
 
 
 def _budget(settings: EquitySettings, places: int) -> int:
-    """Flights times places is bounded, and so is the time."""
-    return max(round(settings.evaluations * min(_PLACES_AT_FULL_BUDGET / places, 1)), _LEAST_BUDGET)
+    """Flights times places times hours is bounded, and so are time and memory."""
+    load = places / _PLACES_AT_FULL_BUDGET * max(len(settings.hours) / _HOURS_AT_FULL_BUDGET, 1)
+    return max(round(settings.evaluations / max(load, 1)), _LEAST_BUDGET)
 
 
 def _starts(
@@ -169,6 +172,15 @@ class _Reader:
             for one in comparison.sweep
         )
         return Sharing(hour, table.ideal, tuple(planned), sid, sweep)
+
+
+def _against_sid(sharings: Sequence[Sharing], tie: float) -> Iterator[str]:
+    for sharing in sharings:
+        ours, sid = sharing.fairest, sharing.sid
+        if sid and sid.worst_excess < ours.worst_excess - tie:
+            yield f"The SID's worst excess is less than that of {ours.solution.id}, the fairest route found."
+        if sid and (more := ours.solution.awakenings - sid.solution.awakenings) >= 1:
+            yield f"Only the places count: {ours.solution.id} wakes {more:,.0f} more people than the SID."
 
 
 def _notes(settings: EquitySettings, places: Sequence[Place], given: int) -> Iterator[str]:

@@ -25,6 +25,11 @@ class Share:
     def worst_excess(self) -> float:
         return float(self.excess.max())
 
+    @property
+    def by_burden(self) -> list[int]:
+        """The places by falling excess, then by falling LAmax."""
+        return sorted(range(len(self.excess)), key=lambda place: (-self.excess[place], -self.lamax_db[place]))
+
 
 @dataclass(frozen=True)
 class SweepPoint:
