@@ -58,6 +58,9 @@ def short_cuts(study):
         start = time.process_time()
         return function(), 1000 * (time.process_time() - start) / DESIGNS
 
+    warm_up = model.alone(routes.reshape(2, -1))[:1]
+    model.scores(warm_up, anything[:1], 3)
+    model.plan(warm_up[0])
     quick, new_ms = timed(lambda: model.scores(designs, anything, 3).objectives[:, 0])
     full, full_ms = timed(lambda: [model.plan(design).annoyed for design in designs])
     designs[:, model.allocation_columns] = space.sample(DESIGNS, random)[:, model.allocation_columns]

@@ -33,7 +33,7 @@ def _record(findings: FleetFindings, plan: Plan) -> dict[str, Any]:
     return {
         "id": plan.id,
         "kind": "reference" if is_sid else "planned",
-        "name": plan.shares[0].flight.name,
+        "name": plan.name,
         "planner": None,
         "annoyed": plan.annoyed,
         "fuel_kg": plan.fuel_kg,

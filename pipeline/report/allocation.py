@@ -107,7 +107,7 @@ def _sheet(findings: FleetFindings, plan: Plan, records: dict[str, _Record], est
 
 def _title(findings: FleetFindings, plan: Plan) -> str:
     if plan is findings.plans.reference:
-        return plan.shares[0].flight.name or "Published route"
+        return plan.name or "Published route"
     roles = {"recommended": findings.plans.recommended, "balanced": findings.balanced}
     return noted(plan.id, ", ".join(role for role, holder in roles.items() if holder is plan))
 

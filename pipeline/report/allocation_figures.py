@@ -102,7 +102,7 @@ def _draw_routes(drawn: Map, findings: FleetFindings) -> None:
             points = ground_points(plans.reference.routes[0].flight)
             drawn.route(points, palette.PUBLISHED)
             drawn.keep_clear(drawn.pixels(points))
-            drawn.key("Published route", palette.PUBLISHED)
+            drawn.key(plans.reference.name or "Published route", palette.PUBLISHED)
     for route, style in enumerate(_ROUTES, 1):
         flights = {
             plan: share.flight for plan in plans.planned for share in plan.routes if share.route == route

@@ -84,6 +84,11 @@ class Plan:
     events: Events
 
     @property
+    def name(self) -> str:
+        """Of the SID; other plans have none."""
+        return self.shares[0].flight.name
+
+    @property
     def fuel_kg(self) -> float:
         return sum(share.count * share.flight.fuel_kg for share in self.shares)
 
