@@ -60,7 +60,7 @@ def main(arguments: list[str]) -> int:
     if for_tests:
         os.chdir(CHECKOUT)
     module = (
-        ["pytest", "--numprocesses=auto", *arguments[1:]]
+        ["pytest", "--numprocesses=auto", "--dist=loadfile", *arguments[1:]]
         if for_tests
         else ["quietclimb.pipeline", *arguments]
     )

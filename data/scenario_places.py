@@ -82,8 +82,8 @@ class ReferenceSettings(Settings):
 
 
 class CeilingSettings(Settings):
-    altitude_ft: AltitudeFt = Field(description="Stay at or below this altitude")
-    until_nm: float = Field(gt=0, le=1000, description="until this far along the track.")
+    altitude_ft: AltitudeFt = Field(description="Stay at or below this altitude.")
+    until_nm: float = Field(gt=0, le=1000, description="How far along the track it holds.")
 
 
 class ZoneSettings(Settings):

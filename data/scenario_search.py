@@ -93,7 +93,7 @@ class AltitudeSettings(Settings):
 class RefineSettings(Settings):
     enabled: bool = Field(True, description="Whether track and profile are optimised together.")
     optimiser: str = Field("moead", description="`moead`, `nsga2`, or a plug-in.")
-    evaluations: int = Field(40_000, ge=200, le=MAX_EVALUATIONS, description="Flights to try, at most.")
+    evaluations: int = Field(36_000, ge=200, le=MAX_EVALUATIONS, description="Flights to try, at most.")
     profile: Literal["segments", "nadp", "nadp1", "nadp2"] = Field(
         "segments",
         description="`segments` varies thrust and path angle freely. The others keep to NADP 1, 2 or either.",

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from .errors import InputError, did_you_mean
-from .readers.text import read_text
+from .readers.text import decode, read_bytes
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -23,8 +23,11 @@ _IN_TOML_TERMS = {
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    text, guessed = decode(read_bytes(path), str(path))
+    if guessed:
+        raise InputError(f"{path} is in an old code page, which cannot be told for sure. Save it as UTF-8.")
     try:
-        return tomllib.loads(read_text(path))
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path}: this is not valid TOML: {error}. Text goes in straight quotes, a Windows path in "

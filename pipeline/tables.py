@@ -57,17 +57,24 @@ def flat(record: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def solution_files(findings: Findings) -> dict[str, bytes]:
-    frame, elevation_m = findings.case.field.frame, findings.case.mission.elevation_m
+    frame = findings.case.field.frame
     rows = [flat(record) for record in solution_records(findings)]
     for row in rows:
         row.pop("climb", None)
         row["recommended"] = row["id"] == findings.recommended_id
-    files = {
+    return {
         "front.csv": csv_bytes(rows),
         "routes.geojson": lines_geojson(
             frame, zip(rows, map(ground_points, findings.solutions), strict=True)
         ),
+        **flight_files(findings),
     }
+
+
+def flight_files(findings: Findings) -> dict[str, bytes]:
+    """Each solution's trajectory, and each planned one's coding table."""
+    frame, elevation_m = findings.case.field.frame, findings.case.mission.elevation_m
+    files = {}
     for one in findings.solutions:
         files[f"trajectories/{one.id}.csv"] = trajectory_csv(one.trajectory, frame, elevation_m)
     for one in findings.planned:

@@ -1,6 +1,7 @@
 """Searches of one joint problem that share a budget, and start from all that the earlier ones found."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,17 +10,19 @@ from ...data.arrays import Floats
 from ..search.front import knee
 from ..search.problem import SearchResult, non_dominated
 from ..search.run import search
-from ..search.single import minimise
+from ..search.shade import shade
+from ..search.single import Goal, minimise
 from ..search.task import Optimiser
 from .joint import JointProblem
 from .solution import shortlist
 from .track_shape import points_along
 from .workbench import Workbench
 
-_POLISH_POPULATION = 32
+_GENERATIONS, _POPULATIONS = 100, (30, 100)  # of L-SHADE
+_SAMPLES = 32  # of CMA-ES
 _FUEL_WEIGHT = 0.1  # in a polish, so that controls which nobody hears settle at their thriftiest
-_FAMILY_APART_M = 4000.0  # tracks that part by this much somewhere are of two families
-_CANDIDATES = 3000
+_FAMILY_APART_M = 6000.0  # tracks that part by this much somewhere are of two families
+_CANDIDATES = 1000
 
 
 class Archive:
@@ -30,10 +33,20 @@ class Archive:
         self._objectives, self._violation = np.empty((0, 2)), np.empty(0)
 
     def search_front(self, optimiser: Optimiser, starts: Floats, share: float) -> None:
-        self._run(search, share, optimiser, starts=starts)
+        self._run(search, optimiser, share, starts=starts)
 
-    def polish(self, start: Floats, allowance_kg: float, share: float) -> None:
-        """Descend to the quietest design near by that keeps within the allowance."""
+    def evolve(self, family: Floats, allowance_kg: float, share: float) -> None:
+        """Seek the quietest design within the allowance, by L-SHADE: it keeps to narrow gaps."""
+        population = int(np.clip(share * self._budget / _GENERATIONS, *_POPULATIONS))
+        optimiser = partial(shade, goal=self._goal(allowance_kg), radius=self._problem.shape.radius)
+        self._run(search, optimiser, share, starts=family[: population // 2], population=population)
+
+    def descend(self, family: Floats, allowance_kg: float, share: float) -> None:
+        """The same by CMA-ES, which steps over the ripples that single towns and cells make."""
+        options = {"starts": family[:1], "radius": self._problem.shape.radius, "population": _SAMPLES}
+        self._run(minimise, self._goal(allowance_kg), share, **options)
+
+    def _goal(self, allowance_kg: float) -> Goal:
         flyable = self.flyable_objectives()
         noise_scale = float(np.ptp(flyable[:, 1])) if len(flyable) else 0.0
 
@@ -41,12 +54,9 @@ class Archive:
             over = objectives[:, 0] / allowance_kg - 1
             return objectives[:, 1] / (noise_scale or 1.0) + _FUEL_WEIGHT * over, over
 
-        radius = self._problem.shape.radius
-        self._run(
-            minimise, share, goal, starts=start[np.newaxis], radius=radius, population=_POLISH_POPULATION
-        )
+        return goal
 
-    def _run(self, method: Callable[..., SearchResult], share: float, aim: object, **options: Any) -> None:
+    def _run(self, method: Callable[..., SearchResult], aim: object, share: float, **options: Any) -> None:
         span = self._spent, self._spent + share
         identity = self._problem.shape, self._seed
         seed = int(np.random.default_rng([self._seed, len(self._x)]).integers(2**32))
@@ -60,7 +70,7 @@ class Archive:
         self._violation = np.concatenate([self._violation, result.violation])
 
     def flyable_objectives(self) -> Floats:
-        return self._objectives[self._violation == 0]
+        return np.compress(self._violation == 0, self._objectives, axis=0)
 
     def knee_fuel_kg(self) -> float:
         """Infinite while nothing is flyable."""
@@ -75,16 +85,15 @@ class Archive:
         rows = front[shortlist(self._objectives[front], count, allowance_kg)].tolist()
         return self._x[rows or [int(self._violation.argmin())]]
 
-    def family_leaders(self, allowance_kg: float, count: int) -> Floats:
-        """The quietest designs within the allowance, or else the nearest to it, whose tracks lie apart."""
+    def families(self, allowance_kg: float, count: int) -> list[Floats]:
+        """Groups of designs with like tracks. The quietest within the allowance come first."""
         over_kg = np.maximum(self._objectives[:, 0] - allowance_kg, 0)
         ranked = self._x[np.lexsort((self._objectives[:, 1], over_kg, self._violation))]
-        # Every so many of the rest, for the best thousands may all be of one family.
-        candidates = ranked[:: max(len(ranked) // _CANDIDATES, 1)] if count > 1 else ranked[:1]
-        points = points_along(self._problem.shape.decode(candidates)[0]).reshape(len(candidates), 2, -1)
-        leaders: list[int] = []
-        is_new = np.ones(len(candidates), bool)
-        while is_new.any() and len(leaders) < count:
-            leaders.append(int(is_new.argmax()))
-            is_new &= np.linalg.norm(points - points[leaders[-1]], axis=1).max(axis=1) > _FAMILY_APART_M
-        return candidates[leaders]
+        ranked = ranked[:: max(len(ranked) // _CANDIDATES, 1)]  # neighbours in rank are all but the same
+        points = points_along(self._problem.shape.decode(ranked)[0]).reshape(len(ranked), 2, -1)
+        families: list[Floats] = []
+        while len(ranked) and len(families) < count:
+            is_like = np.linalg.norm(points - points[0], axis=1).max(axis=1) < _FAMILY_APART_M
+            families.append(ranked[is_like])
+            ranked, points = ranked[~is_like], points[~is_like]
+        return families

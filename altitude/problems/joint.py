@@ -16,7 +16,7 @@ from .scoring import Scorer
 from .solution import Solution
 from .track_shape import TrackShape
 
-_CLIMB_RADIUS = 0.2
+_CLIMB_RADIUS = 0.25
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,8 @@ class JointShape:
     def radius(self) -> Floats:
         """A modest change of each variable, as a share of its range: where a local search begins."""
         lower, upper = self.track.bounds
-        return np.r_[self.track.steps / (upper - lower), np.full(self.climb.space.dimension, _CLIMB_RADIUS)]
+        of_climb = np.full(self.climb.space.dimension, _CLIMB_RADIUS)
+        return np.concatenate([self.track.steps / (upper - lower), of_climb])
 
     def vectors(self, flights: Sequence[tuple[Track, Profiles]]) -> Floats:
         tracks = {track: self.track.vector(track) for track in {track for track, _ in flights}}

@@ -24,7 +24,14 @@ _KEPT = 12
 _LONGEST_SHARE = 1.4  # of the longest track that the search starts from
 _RACERS = 3
 _SECOND_STARTS = 40
-_FIRST_FRONT_SHARE, _RACE_SHARE, _POLISH_SHARE, _SECOND_FRONT_SHARE = 0.25, 0.25, 0.35, 0.15  # of the budget
+# Of the budget, in the order spent.
+_FIRST_FRONT_SHARE, _RACE_SHARE, _DESCENT_SHARE, _FINISH_SHARE, _SECOND_FRONT_SHARE = (
+    0.2,
+    0.2,
+    0.35,
+    0.15,
+    0.1,
+)
 _SIMPLER_FUEL, _SIMPLER_NOISE = 0.001, 0.004  # the shares of each that a plainer design may cost
 
 
@@ -69,10 +76,11 @@ def refine_designs(
     ]
     archive.search_front(optimiser, shape.vectors(flights), _FIRST_FRONT_SHARE)
     allowance_kg = reference.comparable_fuel_kg if reference else archive.knee_fuel_kg()
-    racers = archive.family_leaders(allowance_kg, _RACERS)
-    for leader in racers:
-        archive.polish(leader, allowance_kg, _RACE_SHARE / len(racers))
-    archive.polish(archive.family_leaders(allowance_kg, 1)[0], allowance_kg, _POLISH_SHARE)
+    racers = archive.families(allowance_kg, _RACERS)
+    for family in racers:
+        archive.evolve(family, allowance_kg, _RACE_SHARE / len(racers))
+    archive.descend(archive.families(allowance_kg, 1)[0], allowance_kg, _DESCENT_SHARE)
+    archive.evolve(archive.families(allowance_kg, 1)[0], allowance_kg, _FINISH_SHARE)
     archive.search_front(optimiser, archive.best(_SECOND_STARTS, allowance_kg), _SECOND_FRONT_SHARE)
 
     chosen = _simplified(problem, archive.best(_KEPT, allowance_kg), allowance_kg)

@@ -70,9 +70,9 @@ class TrackShape:
     @property
     def _variables(self) -> Floats:
         """Each variable's lower bound, upper bound, and a modest change of it."""
-        straight = (0.0, math.sqrt(self.longest_straight_m), 8.0)  # as a square root: finer where it is short
-        log_radius = (math.log(self.tightest_m), math.log(_WIDEST_M), 0.15)
-        offset = (-math.pi, math.pi, math.radians(5.0))
+        straight = (0.0, math.sqrt(self.longest_straight_m), 6.0)  # as a square root: finer where it is short
+        log_radius = (math.log(self.tightest_m), math.log(_WIDEST_M), 0.12)
+        offset = (-math.pi, math.pi, math.radians(3.5))
         rows: list[tuple[float, float, float]] = []
         for fix in self.fixes:
             rows += [straight, log_radius, offset] * (self.turns - 1)
@@ -131,7 +131,7 @@ class TrackShape:
         guess = (self._largest_turns(track) - lower) / (upper - lower)
         if np.abs(misses_m(guess)).max() > 1:
             guess = least_squares(lambda unit: misses_m(unit)[0], guess, slopes, (0, 1), max_nfev=30).x
-        return lower + guess * (upper - lower)
+        return np.asarray(lower + guess * (upper - lower))
 
     def _largest_turns(self, track: Track) -> Floats:
         variables: list[float] = []

@@ -22,6 +22,8 @@ _WIDE_RADIUS = 0.3  # of each variable's range, where there is no start to keep 
 _FINEST_STEP = 1e-6  # of each variable's range
 _LEAST_INTEGER_DEVIATION = 0.2  # in steps; with less, rounding would freeze the variable
 _PATIENCE = 60  # generations without a better point before a restart
+_ASTRAY = 25  # generations without a feasible point before a start is tried again, more narrowly
+_NARROWINGS = (1.0, 0.3, 0.1)
 _LARGEST_POPULATION = 256
 _FEASIBLE_SHARE = 0.4  # of a generation, which the penalty steers towards
 _PENALTY_RATE = 0.3
@@ -62,12 +64,12 @@ def minimise(
 
 def best_row(result: SearchResult, goal: Goal) -> int | None:
     """The row of least value among those that meet the problem's and the goal's constraints, if any does."""
-    value, violation = _judged(Scores(result.objectives, result.violation), goal)
+    value, violation = judged(Scores(result.objectives, result.violation), goal)
     row = int(np.lexsort((value, violation))[0])
     return row if violation[row] == 0 else None
 
 
-def _judged(scores: Scores, goal: Goal) -> tuple[Floats, Floats]:
+def judged(scores: Scores, goal: Goal) -> tuple[Floats, Floats]:
     """Each row's value and total violation. The goal sees only the rows that have objectives."""
     value, extra = np.full(len(scores.violation), np.inf), np.zeros(len(scores.violation))
     scored = np.isfinite(scores.objectives).all(axis=1)
@@ -78,32 +80,48 @@ def _judged(scores: Scores, goal: Goal) -> tuple[Floats, Floats]:
 
 
 def _restarts(task: Task, goal: Goal, radius: Floats | float) -> None:
-    starts = task.starts[np.lexsort(_judged(task.evaluate(task.starts), goal))]
+    value, violation = judged(task.evaluate(task.starts), goal)
+    best_first = np.lexsort((value, violation))
+    starts, is_feasible = task.starts[best_first], violation[best_first] == 0
     # The matrices are small: more BLAS threads would only spin against the flights' own, and change rounding.
     with threadpool_limits(limits=1, user_api="blas"):
         for attempt in count():
             if attempt < len(starts):
-                _descend(task, goal, starts[attempt], radius, task.population)
+                for narrowing in _NARROWINGS:
+                    if _descend(
+                        task, goal, starts[attempt], narrowing * radius, task.population, is_feasible[attempt]
+                    ):
+                        break
             else:
                 population = min(task.population * 2 ** (attempt - len(starts)), _LARGEST_POPULATION)
                 _descend(task, goal, task.space.sample(1, task.random)[0], _WIDE_RADIUS, population)
 
 
-def _descend(task: Task, goal: Goal, start: Floats, radius: Floats | float, population: int) -> None:
-    """One run of CMA-ES, on the free variables scaled to run from 0 to 1."""
+def _descend(
+    task: Task,
+    goal: Goal,
+    start: Floats,
+    radius: Floats | float,
+    population: int,
+    from_feasible: bool = False,
+) -> bool:
+    """One run of CMA-ES, on the free variables scaled to run from 0 to 1.
+
+    False if it strayed from a feasible start and did not find its way back.
+    """
     space = task.space
     free = np.flatnonzero(space.upper > space.lower)
     lower, span = space.lower[free], (space.upper - space.lower)[free]
     least = space.integer[free] * _LEAST_INTEGER_DEVIATION / span
     radii = np.broadcast_to(radius, space.dimension)[free]
     strategy = _strategy((start[free] - lower) / span, radii, least, population, task.random)
-    penalty, best, idle = 1.0, (np.inf, np.inf), 0
+    penalty, best, idle, astray = 1.0, (np.inf, np.inf), 0, 0
     while idle < _PATIENCE and strategy.stds[: len(free)].max() > _FINEST_STEP:
         drawn = strategy.ask()
         unit = np.array(drawn)[:, : len(free)]
         x = np.tile(start, (population, 1))
         x[:, free] = lower + span * unit
-        value, violation = _judged(task.evaluate(space.nearest(x)), goal)
+        value, violation = judged(task.evaluate(space.nearest(x)), goal)
         # Points beyond a bound are scored on it, and lose places so that the mean does not drift away.
         beyond = (((unit - unit.clip(0, 1)) / strategy.stds[: len(free)]) ** 2).sum(axis=1)
         places = _places(value, violation, penalty) + population / 4 * beyond / math.sqrt(len(free))
@@ -112,6 +130,10 @@ def _descend(task: Task, goal: Goal, start: Floats, radius: Floats | float, popu
         penalty = float(np.clip(penalty * math.exp(_PENALTY_RATE * shortfall), *_PENALTY_RANGE))
         leader = min(zip(violation.tolist(), value.tolist(), strict=True))
         best, idle = (leader, 0) if leader < best else (best, idle + 1)
+        astray = 0 if leader[0] == 0 else astray + 1
+        if from_feasible and astray > _ASTRAY:
+            return False
+    return True
 
 
 def _strategy(

@@ -1,0 +1,26 @@
+"""What several benchmarks share: the bundled examples on the real population files."""
+
+from pathlib import Path
+
+from quietclimb.altitude.problems.joint import JointProblem
+from quietclimb.altitude.problems.refine import joint_shape
+from quietclimb.altitude.problems.scoring import Scorer
+from quietclimb.pipeline import load_scenario
+from quietclimb.pipeline.study import Study
+
+POPULATION = Path(__file__).resolve().parents[2] / "shared" / "data" / "population"
+EUROSTAT = POPULATION / "nl_eurostat_census2021_1km_epsg3035.tif"
+POSTCODES = POPULATION / "nl_cbs_pc4_2021_shp.zip"
+WORLDPOP = POPULATION / "hkg_ppp_2020_UNadj_constrained.tif"
+
+
+def study_of(example, population, **overrides):
+    return Study(load_scenario(example, {"population.files": [str(population)], **overrides}))
+
+
+def joint_problem(study):
+    """The problem that `refine` solves, and its starts."""
+    sid, routes = study.reference[0], [route.track for route in study.surface]
+    shape = joint_shape(study.mission, study.climb, study.initial, routes, sid.track, study.scenario.refine)
+    starts = shape.vectors([(one.track, one.profile) for one in (*study.altitude.solutions, sid)])
+    return JointProblem(Scorer(study.case), shape), starts
