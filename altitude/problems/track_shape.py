@@ -122,7 +122,9 @@ class TrackShape:
         target = points_along(Tracks.of([track]))[0]
 
         def misses_m(unit: Floats) -> Floats:
-            return points_along(self.tracks(lower + np.atleast_2d(unit) * (upper - lower))) - target
+            return np.asarray(
+                points_along(self.tracks(lower + np.atleast_2d(unit) * (upper - lower))) - target
+            )
 
         def slopes(unit: Floats) -> Floats:
             misses = misses_m(unit + 1e-6 * np.eye(len(unit) + 1, len(unit), k=-1))
