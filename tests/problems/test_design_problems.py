@@ -1,0 +1,101 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from made_up import write_scenario
+
+from quietclimb.altitude.problems.climb import ClimbProblem, climb_variables
+from quietclimb.altitude.problems.scoring import Scorer
+from quietclimb.altitude.problems.solution import front_of, objectives_of, recommend
+from quietclimb.altitude.problems.track_pen import Pen
+from quietclimb.altitude.problems.track_shape import TrackShape
+from quietclimb.altitude.search.nsga2 import nsga2
+from quietclimb.altitude.search.run import search
+from quietclimb.data.features import Fix
+from quietclimb.data.track import Leg, Pose, Track
+from quietclimb.data.trajectory import CAS, HEIGHT
+from quietclimb.data.units import FT
+from quietclimb.pipeline import load_scenario
+from quietclimb.pipeline.study import Study
+from quietclimb.planners.dubins import turn_towards
+
+INITIAL = Track(Pose(0.0, 0.0, 0.3), (Leg(3500.0),))
+EXIT = Fix("EXIT", 40e3, -10e3)
+
+
+def shape_to(*fixes, turns=3):
+    return TrackShape(
+        INITIAL, fixes, turns, longest_straight_m=40e3, shortest_straight_m=1300.0, tightest_m=2000.0
+    )
+
+
+@pytest.fixture(scope="module")
+def study_with(tmp_path_factory):
+    path = write_scenario(tmp_path_factory.mktemp("made-up"))
+    return lambda **overrides: Study(
+        load_scenario(path, {k.replace("__", "."): v for k, v in overrides.items()})
+    )
+
+
+@given(st.integers(0, 10**6), st.none() | st.floats(-3, 3))
+def test_every_vector_gives_a_track_over_each_fix(seed, arrival_rad):
+    via, goal = Fix("VIA", 15e3, 12e3), Fix("EXIT", 40e3, -10e3, heading_rad=arrival_rad)
+    shape = shape_to(via, goal)
+    track = shape.tracks(np.random.default_rng(seed).uniform(*shape.bounds)[np.newaxis])[0]
+    assert (track.end.x_m, track.end.y_m) == pytest.approx((goal.x_m, goal.y_m), abs=0.1)
+    assert np.hypot(*(track.points(10.0) - (via.x_m, via.y_m)).T).min() < 6
+    assert arrival_rad is None or math.cos(track.end.heading_rad - arrival_rad) == pytest.approx(1)
+
+
+@given(st.floats(-3e4, 3e4), st.floats(100, 3e4), st.sampled_from([-1, 1]), st.floats(1000, 9000))
+def test_the_solved_turn_agrees_with_the_scalar_one(ahead_m, aside_m, side, radius_m):
+    start = Track(Pose(-1.0, 0.0, 0.0), (Leg(1.0),))
+    (angle,) = Pen(start, 1).angle_towards(Fix("", ahead_m, side * aside_m), np.array([radius_m]))
+    arc, _ = turn_towards(start.end, ahead_m, side * aside_m, radius_m, left=bool(angle > 0))
+    assert angle == pytest.approx(arc.length_m * arc.curvature, abs=1e-6)
+
+
+@pytest.mark.parametrize("turns", [2, 4])
+def test_a_track_with_few_enough_turns_is_expressed_exactly(turns):
+    bent = INITIAL.then([Leg(2000.0), Leg(4000.0, 1 / 5000), Leg(6000.0)])
+    track = bent.then(turn_towards(bent.end, EXIT.x_m, EXIT.y_m, 6000.0, left=False))
+    shape = shape_to(EXIT, turns=turns)
+    again = shape.tracks(shape.vector(track)[np.newaxis])[0]
+    assert [leg.length_m for leg in again.legs] == pytest.approx([leg.length_m for leg in track.legs], abs=1)
+
+
+def test_nsga2_finds_the_front_that_enumeration_finds(study_with):
+    study = study_with(altitude__cutback_height_ft__step=400, altitude__acceleration_height_ft__step=400)
+    variables = climb_variables(study.mission, study.scenario.altitude)
+    problem = ClimbProblem(Scorer(study.case), study.reference[0].track, variables)
+    every = search(problem, nsga2, budget=10_000, seed=0)
+    some = search(problem, nsga2, budget=300, seed=0)
+    assert some.evaluations <= 300 < every.evaluations == problem.space.size == 432
+    assert some.objectives[some.front()].tolist() == every.objectives[every.front()].tolist()
+
+
+@pytest.mark.parametrize("optimiser", ["moead", "nsga2"])
+def test_refine_never_ends_with_a_worse_front_and_holds_the_end_state(study_with, optimiser):
+    study = study_with(refine__optimiser=optimiser, altitude__optimiser=optimiser)
+    after = objectives_of(front_of(study.refine.solutions))
+    assert all(
+        (after <= given).all(axis=1).any() for given in objectives_of(front_of(study.altitude.solutions))
+    )
+    sid = study.reference[0].trajectory
+    for one in front_of([one for one in study.refine.solutions if one.stage == "refine"]):
+        assert one.trajectory.last(HEIGHT) == pytest.approx(sid.last(HEIGHT), abs=0.5)
+        assert one.trajectory.last(CAS) == pytest.approx(sid.last(CAS), abs=0.1)
+        assert min(np.diff(one.trajectory[HEIGHT]).min(), np.diff(one.trajectory[CAS]).min()) > -1e-6
+
+
+def test_on_nadp_1_nothing_accelerates_below_3000_ft(study_with):
+    for one in study_with(refine__profile="nadp1").refine.solutions:
+        flight = one.trajectory
+        assert np.ptp(flight[CAS][(flight[HEIGHT] > 0) & (flight[HEIGHT] < 2999 * FT)]) < 0.01
+
+
+def test_without_a_sid_the_recommendation_is_on_the_front(study_with):
+    study = study_with(reference=None)
+    assert recommend(study.refine.solutions, None) in front_of(study.refine.solutions)
