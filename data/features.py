@@ -90,3 +90,4 @@ class Reading:
     facts: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     credit: str = ""
+    people: float | None = None  # of a population file: those of its people who count in the study area

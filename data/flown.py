@@ -1,10 +1,14 @@
 """A departure as it was really flown."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from .arrays import Floats
+from .units import NM
+
+PASSING_M = 5 * NM  # a flight this close to the exit fix was on its way there
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +31,20 @@ class FlownTrack:
     mass_kg: float | None = None  # at brake release
     aircraft_type: str = ""  # as the file gives it, usually an ICAO code
     notes: tuple[str, ...] = ()  # what was assumed or rebuilt for this flight
+    start_s: float | None = None  # brake release in Unix time, if the file has dates
+    other_runway: str = ""  # in words, if it is not the scenario's
+
+    @property
+    def clock_s(self) -> Floats:
+        """Unix time, if the file has dates."""
+        return self.time_s + (self.start_s or 0.0)
+
+    def until(self, clock_s: float) -> "FlownTrack":
+        kept = self.clock_s <= clock_s + 0.5
+        series: dict[str, Any] = {
+            name: values[kept] for name, values in vars(self).items() if isinstance(values, np.ndarray)
+        }
+        return replace(self, **series)
 
     @property
     def distance_m(self) -> Floats:

@@ -6,7 +6,7 @@ from typing import Any
 
 from .errors import InputError, did_you_mean
 from .scenario import FORMAT, Scenario
-from .settings_file import read_toml, validate, with_value
+from .settings_file import as_meant, read_toml, validate, with_value
 
 _EXAMPLES = Path(__file__).parent / "examples"
 
@@ -31,7 +31,8 @@ def load_scenario(scenario: str | Path, overrides: Mapping[str, Any] | None = No
     document = _without_old_type(document, overrides.get("aircraft.type"))
     for key, value in overrides.items():
         try:
-            document = with_value(document, key.split("."), value, Scenario)
+            parts = key.split(".")
+            document = with_value(document, parts, as_meant(Scenario, parts, value), Scenario)
         except KeyError as error:
             raise InputError(f"{scenario}: cannot set {key}: {error.args[0]}.") from None
     loaded = validate(Scenario, document, str(scenario), folder)

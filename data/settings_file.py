@@ -1,5 +1,6 @@
 """Read a TOML file into a settings model, with one plain message for whatever is wrong with it."""
 
+import re
 import tomllib
 import types
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,6 +18,9 @@ Model = TypeVar("Model", bound=BaseModel)
 _IN_TOML_TERMS = {
     "tuple_type": "it should be a list, in square brackets",
     "model_type": "it should be a table",
+    "int_parsing": "it should be a whole number",
+    "float_parsing": "it should be a number, with a decimal point and no unit or thousands mark",
+    "bool_parsing": "it should be true or false",
     "dict_type": "it should be a table",
     "string_type": "it should be text, in quotes",
 }
@@ -48,6 +52,19 @@ def parse_assignment(text: str) -> tuple[str, Any]:
     return key, value
 
 
+def as_meant(model: type[BaseModel], key: Sequence[str], value: Any) -> Any:
+    """What typed text means for this key: `a` or `[a, b]` for a list, and `none` for no value."""
+    field = _table_at(model, key[:-1]).model_fields.get(key[-1])
+    if field is None or not isinstance(value, str):
+        return value
+    kinds = get_args(field.annotation)
+    if get_origin(field.annotation) is tuple and "{" not in value:
+        items = value[1:-1].split(",") if value.startswith("[") and value.endswith("]") else [value]
+        return [item.strip() for item in items if item.strip()]
+    is_unset = type(None) in kinds and str not in kinds and value.lower() in ("", "none")
+    return None if is_unset else value
+
+
 def with_value(document: Any, key: Sequence[str], value: Any, default: Any = None) -> Any:
     """A copy of a document with one value replaced. `default` is the model or table that it overlays."""
     if not key:
@@ -57,6 +74,10 @@ def with_value(document: Any, key: Sequence[str], value: Any, default: Any = Non
         if not (head.isdecimal() and int(head) < len(document)):
             raise KeyError(f"that list's items are numbered from 0 to {len(document) - 1}, not '{head}'")
         return [with_value(old, rest, value) if at == int(head) else old for at, old in enumerate(document)]
+    if document is None:
+        document = {}
+    if isinstance(document, str):
+        document = {"path": document}  # a file's path alone stands for its table
     if not isinstance(document, Mapping):
         raise KeyError(f"a single value has no part '{head}'")
     fields = getattr(default if isinstance(default, type) else type(default), "model_fields", {})
@@ -91,12 +112,28 @@ def _table_at(model: type[BaseModel], location: Sequence[int | str]) -> type[Bas
     return model
 
 
+def _belongs_elsewhere(model: type[BaseModel], key: str) -> str:
+    """A key lands in the wrong table when it is typed below a heading, or without its prefix."""
+    if key in model.model_fields:
+        return f" '{key}' is a top-level key: in the file it goes above the first [table]."
+    homes = [
+        f"'{name}.{key}'"
+        for name, field in model.model_fields.items()
+        if any(key in table.model_fields for table in models_in(field.annotation))
+    ]
+    return f" Did you mean {homes[0]}?" if len(homes) == 1 else ""
+
+
 def _explain(model: type[BaseModel], error: ErrorDetails) -> str:
     location = error["loc"]
     key = ".".join(map(str, location))
     fields = _table_at(model, location[:-1]).model_fields
     if error["type"] == "extra_forbidden":
-        hint = did_you_mean(str(location[-1]), fields) or f" The keys here are: {', '.join(fields)}."
+        hint = (
+            _belongs_elsewhere(model, str(location[-1]))
+            or did_you_mean(str(location[-1]), fields)
+            or f" The keys here are: {', '.join(fields)}."
+        )
         return f"unknown key '{key}'.{hint}"
     field = fields.get(str(location[-1])) if location else None
     meaning = f" ({field.description.rstrip('.')})" if field and field.description else ""
@@ -104,5 +141,7 @@ def _explain(model: type[BaseModel], error: ErrorDetails) -> str:
         return f"'{key}' is missing{meaning}. Add it."
     if error["type"] == "value_error":
         return f"{key or 'the file'}: {error['ctx']['error']}."
-    reason = _IN_TOML_TERMS.get(error["type"], error["msg"].replace("Input should", "it should"))
+    if error["type"] == "too_short" and error["ctx"]["min_length"] == 1:
+        return f"{key} is empty: it should hold at least one item{meaning}."
+    reason = _IN_TOML_TERMS.get(error["type"], re.sub(r"^\w+ should", "it should", error["msg"]))
     return f"{key} = {repr(error['input'])[:80]}: {reason}{meaning}."

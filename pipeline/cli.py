@@ -19,6 +19,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print the summary as JSON, and nothing else.")]
@@ -39,10 +40,27 @@ _SCENARIO_COMMANDS = {
 }
 
 
+def _print_version(is_wanted: bool) -> None:
+    if is_wanted:
+        from importlib.metadata import version
+
+        print(f"quietclimb {version('quietclimb')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
 def _scenario_command(command: str) -> Callable[..., None]:
     def carry_out_command(
         scenario: Annotated[str, typer.Argument(help="A TOML file, or a bundled example's name.")],
-        more_tracks: Annotated[list[Path] | None, typer.Argument(hidden=True, metavar="")] = None,
+        more_tracks: Annotated[list[Path] | None, typer.Argument(hidden=True, metavar="TRACK")] = None,
         out: Annotated[Path | None, typer.Option(metavar="DIR", help="By default results/SCENARIO.")] = None,
         assignments: Annotated[
             list[str] | None,
@@ -59,7 +77,9 @@ def _scenario_command(command: str) -> Callable[..., None]:
         terrain: Annotated[
             list[Path] | None, typer.Option(metavar="FILE", help="Elevations or peaks. Repeatable.")
         ] = None,
-        track: Annotated[list[Path] | None, typer.Option(metavar="FILE...", help="Flown tracks.")] = None,
+        track: Annotated[
+            list[Path] | None, typer.Option(metavar="FILE...", help="Flown tracks, or a folder.")
+        ] = None,
         aircraft: Annotated[str | None, typer.Option(metavar="TYPE", help="An ICAO type code.")] = None,
         mass_kg: Annotated[float | None, typer.Option(metavar="N", help="The take-off mass.")] = None,
         anp: Anp = None,
@@ -75,7 +95,7 @@ def _scenario_command(command: str) -> Callable[..., None]:
 
         if more_tracks and not track:
             raise InputError(
-                f"'{more_tracks[0]}' follows the scenario with no option. Put its option before it."
+                f"'{more_tracks[0]}' follows the scenario with no option. Give each file its own option."
             )
         overrides = overrides_from(
             assignments or [],

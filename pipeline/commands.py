@@ -1,5 +1,6 @@
 """What each command makes of a study: a summary, and files."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -7,6 +8,9 @@ from functools import partial
 from pathlib import Path
 
 from ..data.errors import InputError, NoRouteError
+from ..data.scenario import Scenario
+from ..data.settings import Settings
+from ..data.sources import InputFile
 from ..data.units import NM
 from . import out_folder, steps
 from .allocation import allocate
@@ -85,9 +89,30 @@ def naming(source: str) -> Iterator[None]:
         raise type(error)(f"{source}: {error}") from error.__cause__
 
 
+def _files_in(value: object, key: str = "") -> Iterator[tuple[str, InputFile]]:
+    if isinstance(value, InputFile):
+        yield key, value
+    elif isinstance(value, Settings | tuple):
+        for name, inner in enumerate(value) if isinstance(value, tuple) else value:
+            yield from _files_in(inner, f"{key}.{name}".lstrip("."))
+
+
+@contextmanager
+def _spelling_options(scenario: Scenario) -> Iterator[None]:
+    """A reader names the option that settles a doubt, and only the scenario knows that option's whole key."""
+    try:
+        yield
+    except InputError as error:
+        for key, file in _files_in(scenario):
+            options = [word for word in re.findall(r"`(\w+)", str(error)) if word in type(file).model_fields]
+            if options and re.match(rf"{re.escape(file.path.name)}\W", str(error)):
+                raise InputError(f"{error} For example: --set {key}.{options[0]}=VALUE") from error.__cause__
+        raise
+
+
 def carry_out(command: str, study: Study, out: Path | None) -> Outcome:
     """Run a command, and write its files if a folder is given."""
-    with naming(study.scenario.source):
+    with naming(study.scenario.source), _spelling_options(study.scenario):
         study.check_quickly()
         if out is not None:
             out_folder.prepare(out)

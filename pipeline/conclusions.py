@@ -1,7 +1,9 @@
 """Gather a study's stages into its findings: which solutions to show, which to recommend, what to warn of."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Literal
 
@@ -10,6 +12,8 @@ import numpy as np
 from ..altitude.problems.solution import Designs, Solution, front_of, recommend
 from ..data.errors import NoRouteError
 from ..data.features import Reading
+from ..data.words import listed
+from ..planners.route import Route
 from . import steps
 from .codec import digest
 from .findings import Findings, Provenance
@@ -18,6 +22,8 @@ from .study import DEFAULT_MASS_SHARE, Study
 
 # How far a study goes: `assess` plans nothing.
 Depth = Literal["assess", "surface", "altitude", "refine"]
+
+_FIGURE = re.compile(r"(?<= )(\d+(?:\.\d+)?)(?= k?m\b)")
 
 
 def findings_of(study: Study, depth: Depth) -> Findings:
@@ -38,7 +44,7 @@ def findings_of(study: Study, depth: Depth) -> Findings:
         departure = sid_departure or study.departure
         review = study.step(steps.robustness, case, recommended, sid, departure, scenario.aircraft.procedure)
     notes = [
-        *(f"Route by {route.planner}: {note}" for route in routes for note in route.notes),
+        *_route_notes(routes),
         *(designs.notes if designs else ()),
         *_comparison_warnings(recommended, sid),
     ]
@@ -75,6 +81,33 @@ def _to_show(designs: Designs, sid: Solution | None) -> tuple[Solution, ...]:
     return tuple(replace(one, id=f"plan-{number:02}") for number, one in enumerate(shown, 1))
 
 
+def _merged(notes: Iterable[tuple[str, str]]) -> list[str]:
+    """Each note once, after all the sources that gave it."""
+    sources: dict[str, dict[str, None]] = {}
+    for source, note in notes:
+        sources.setdefault(note, {})[source] = None
+    return [f"{listed(list(names))}: {note}" for note, names in sources.items()]
+
+
+def _route_notes(routes: Sequence[Route]) -> list[str]:
+    """Notes that differ only in their figures become one, with each figure's range."""
+    kinds: dict[tuple[str, ...], list[tuple[str, list[str]]]] = {}
+    for route in routes:
+        for note in route.notes:
+            parts = _FIGURE.split(note)
+            kinds.setdefault(tuple(parts[::2]), []).append((route.planner, parts[1::2]))
+    notes = []
+    for words, found in kinds.items():
+        planners, figures = zip(*found, strict=True)
+        spans = (
+            dict.fromkeys([min(same, key=float), max(same, key=float)]) for same in zip(*figures, strict=True)
+        )
+        text = "".join(chain(*zip(words, [*map(" to ".join, spans), ""], strict=True)))
+        subject = f"{len(found)} routes" if len(found) > 1 else "A route"
+        notes.append(f"{subject} by {listed(list(dict.fromkeys(planners)))}: {text}")
+    return notes
+
+
 def _comparison_warnings(recommended: Solution | None, sid: Solution | None) -> Iterator[str]:
     if recommended and sid and recommended.comparable_fuel_kg > sid.comparable_fuel_kg:
         yield "Every route that was found burns more than the SID, so the thriftiest is recommended."
@@ -99,7 +132,7 @@ def provenance_of(study: Study, warnings: Sequence[str] = (), readings: Sequence
     """With the readings and warnings of the field, the SID's file and the places, and any others given."""
     scenario, field = study.scenario, study.field
     read = (*field.readings, *study.published[1], *study.places[1], *readings)
-    found = [f"{reading.source}: {warning}" for reading in read for warning in reading.warnings]
+    found = _merged((reading.source, warning) for reading in read for warning in reading.warnings)
     if field.terrain is None:
         beyond = f" beyond the {len(field.peaks)} listed peaks" if field.peaks else ""
         found.append(f"Terrain was not checked{beyond}. Give an elevation raster with --terrain.")

@@ -1,5 +1,6 @@
 """Everything that a study found: what the `report` stage reads."""
 
+import math
 from dataclasses import dataclass
 
 from ..altitude.problems.case import Case
@@ -9,6 +10,8 @@ from ..altitude.problems.solution import Solution, front_of
 from ..data.arrays import Floats
 from ..data.departure import Departure
 from ..data.features import Reading
+from ..data.flown import PASSING_M
+from ..data.trajectory import X, Y
 from ..planners.route import Route
 
 
@@ -62,3 +65,9 @@ class Findings:
     @property
     def flown(self) -> tuple[Solution, ...]:
         return tuple(one for one in self.solutions if one.kind == "flown")
+
+    def reaches_exit(self, solution: Solution) -> bool:
+        """If not, it was bound elsewhere, and its fuel, time and distance compare with nothing."""
+        exit_fix, flight = self.case.mission.departure.exit, solution.trajectory
+        miss_m = math.hypot(flight.last(X) - exit_fix.x_m, flight.last(Y) - exit_fix.y_m)
+        return solution.kind != "flown" or miss_m <= PASSING_M

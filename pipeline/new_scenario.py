@@ -23,7 +23,6 @@ from .study import DEFAULT_MASS_SHARE, Study
 _DEFAULT_TYPES = ("B738", "A319", "E190")  # the first that fits on the runway
 _EXIT_GRADIENT = 0.05  # within reach of every bundled type, so the route need not be lengthened
 _EXIT_HEIGHTS_FT = (3000, 24_000)
-_POSITION = re.compile(r"\s*([-+]?\d+(?:\.\d*)?)\s*[,; ]\s*([-+]?\d+(?:\.\d*)?)\s*")
 
 _TEMPLATE = """\
 # A quietclimb scenario. docs/scenario.md explains every key. Not for navigation.
@@ -79,14 +78,18 @@ def _quoted(text: str) -> str:
 
 
 def _exit_fix(to: str, runway: RunwayRecord) -> FixRecord:
-    if position := _POSITION.fullmatch(to):
-        lat, lon = map(float, position.groups())
-        if abs(lat) > 90 or abs(lon) > 180:
-            raise InputError(f"--to {to}: that is not on the globe. Give the latitude first, in degrees.")
-        return FixRecord("EXIT", lat, lon, "")
-    if "," in to:
-        raise InputError(f"--to {to}: give a fix's name, or decimal degrees such as 39.9,-104.1.")
-    return find_fix(to, runway.lat, runway.lon)
+    if re.fullmatch(r"\w{1,8}", to.strip()):
+        return find_fix(to.strip(), runway.lat, runway.lon)
+    from ..data.readers.cells import parse_position
+
+    lat, lon = parse_position(to)
+    if np.isnan(lat + lon):
+        raise InputError(
+            f"--to '{to}': give a fix's name, or a position such as 39.9,-104.1 or '395400N 1040600W'."
+        )
+    if abs(lat) > 90 or abs(lon) > 180:
+        raise InputError(f"--to {to}: that is not on the globe. Give the latitude first, in degrees.")
+    return FixRecord("EXIT", lat, lon, f"EXIT is at {lat:.5f}, {lon:.5f}.")
 
 
 def _text(runway: RunwayRecord, fix: FixRecord, aircraft: str, mass_kg: float) -> str:
@@ -141,6 +144,8 @@ def write_new_scenario(
     runway = find_runway(icao, runway_name)
     fix = _exit_fix(to, runway)
     path = output or Path(re.sub(r"[^\w-]", "_", f"{runway.airport}-{runway.name}") + ".toml")
+    if path.is_dir():
+        raise InputError(f"-o {path}: that is a folder. Name a file, such as {path / 'mine.toml'}.")
     if path.exists() and not force:
         raise InputError(f"{path} exists already. Name another file with -o, or replace it with --force.")
     types = (aircraft,) if aircraft else _DEFAULT_TYPES

@@ -34,6 +34,8 @@ def _unwritable(folder: Path, error: OSError) -> InputError:
 
 def prepare(folder: Path) -> None:
     """Fail before the work, not after it, if the folder cannot be written."""
+    if file := next(filter(os.path.isfile, (folder, *folder.parents)), None):
+        raise InputError(f"--out {folder}: {file} is a file. Name a folder, which need not exist yet.")
     try:
         write_partial(folder, b"").unlink(missing_ok=True)
     except OSError as error:

@@ -18,6 +18,14 @@ def _here(path: str | Path) -> str:
     return str(Path(path).absolute())
 
 
+def _files_in(path: Path) -> list[Path]:
+    """A folder stands for its files."""
+    try:
+        return sorted(file for file in path.glob("[!.]*") if file.is_file()) or [path]
+    except OSError:
+        return [path]  # reading it gives the reason
+
+
 def _plugin(name: str) -> str:
     return _here(name) if name.rpartition(":")[0].endswith(".py") else name
 
@@ -43,7 +51,7 @@ def overrides_from(
         "refine.optimiser": optimiser and _plugin(optimiser),
         "population.files": [_population_file(text) for text in population],
         "terrain_files": [{"path": _here(path)} for path in terrain],
-        "track_files": [{"path": _here(path)} for path in tracks],
+        "track_files": [{"path": _here(path)} for given in tracks for path in _files_in(given)],
         "aircraft.type": aircraft,
         "aircraft.mass_kg": mass_kg,
         "aircraft.anp": anp and _here(anp),

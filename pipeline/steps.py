@@ -19,6 +19,7 @@ from ..data.route_sources import ProcedureFile, TrackFile
 from ..data.scenario_places import RunwaySettings
 from ..data.scenario_search import CostSettings, TrafficSettings
 from ..data.sources import PlaceFile, TableFile
+from ..data.words import listed
 from ..planners.field import Field
 from ..planners.route import Route
 from .findings import Findings
@@ -69,15 +70,16 @@ def flown(
     from ..data.readers.tracks import read_tracks
     from .stages.searches import scorer_for
 
-    scorer = scorer_for(case, objective)
-    solutions, readings = [], []
-    for file in files:
-        tracks, reading = read_tracks(file, case.field.frame, case.mission.departure.runway)
-        assessed = [assess_flown(scorer, track) for track in tracks]
-        solutions += [solution for solution, _ in assessed]
-        caveats = tuple(caveat for _, found in assessed for caveat in found)
-        readings.append(replace(reading, warnings=reading.warnings + caveats))
-    return tuple(replace(one, id=f"flown-{n:02}") for n, one in enumerate(solutions, 1)), tuple(readings)
+    read = [read_tracks(file, case.field.frame, case.mission.departure.runway) for file in files]
+    tracks = [track for found, _ in read for track in found]
+    solutions, caveats = assess_flown(scorer_for(case, objective), tracks)
+    ids = iter(one.id for one in solutions)
+    readings = [
+        replace(reading, facts=(*reading.facts, f"Scored as {listed([next(ids) for _ in found])}."))
+        for found, reading in read
+    ]
+    count = f"Departures: {len(tracks):,}. Files: {len(files):,}."
+    return solutions, (*readings, Reading("Flown tracks", (count,), tuple(caveats)))
 
 
 def baselines(case: Case, routes: tuple[Route, ...], climb: str, objective: Plugin) -> tuple[Solution, ...]:

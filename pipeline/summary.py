@@ -23,7 +23,7 @@ def bare_summary(command: str, provenance: Provenance, field: Field, runner: Run
         "format": FORMAT,
         "command": command,
         "name": provenance.title,
-        "population": {"total": float(field.people.sum()), "estimated": field.people_estimated},
+        "population": _population(field),
         "stages": {name: _record(name, runner.records[name]) for name in stages},
         "steps": {
             name: _record(name, record) for name, record in runner.records.items() if name not in stages
@@ -31,10 +31,24 @@ def bare_summary(command: str, provenance: Provenance, field: Field, runner: Run
         "solutions": [],
         "recommended": None,
         "warnings": [*provenance.warnings, *runner.warnings],
-        "readings": [asdict(reading) for reading in provenance.readings],
+        "readings": [
+            {"source": one.source, "facts": one.facts, "warnings": one.warnings, "credit": one.credit}
+            for one in provenance.readings
+        ],
         "versions": provenance.versions,
         "seed": provenance.seed,
         "input_hashes": provenance.input_hashes,
+    }
+
+
+def _population(field: Field) -> dict[str, Any]:
+    total = float(field.people.sum())
+    files = [{"file": one.source, "people": one.people} for one in field.readings if one.people is not None]
+    return {
+        "total": total,
+        "from_files": max(total - field.people_estimated, 0.0),
+        "estimated": field.people_estimated,
+        "files": files,
     }
 
 
@@ -99,6 +113,7 @@ def _figures(findings: Findings, solution: Solution, impact: Impact) -> dict[str
     ]
     return {
         **flight_figures(solution),
+        "reaches_exit": findings.reaches_exit(solution),
         "co2_kg": impact.co2_kg,
         "people_above_65_db": impact.people_above_65_db,
         "people_inside_lamax_db": impact.people_inside,

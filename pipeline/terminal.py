@@ -64,24 +64,26 @@ def against(solution: Mapping[str, Any], sid: Mapping[str, Any] | None, figure: 
     """A figure, with how far it lies from the SID's."""
     if sid is None:
         return f"{solution[figure]:,.0f}"
-    change = (
-        f"{100 * (solution[figure] / sid[figure] - 1):+.0f}%" if sid[figure] and solution is not sid else ""
-    )
+    compares = sid[figure] and solution is not sid and solution.get("reaches_exit", True)
+    change = f"{100 * (solution[figure] / sid[figure] - 1):+.0f}%" if compares else ""
     return f"{solution[figure]:,.0f} {change:>5}"
 
 
 def _print_solutions(summary: Mapping[str, Any]) -> None:
     solutions = summary["solutions"]
     sid = next((one for one in solutions if one["kind"] == "reference"), None)
-    is_corrected = any(abs(one["comparable_fuel_kg"] - one["fuel_kg"]) >= 0.5 for one in solutions)
+    is_corrected = any(
+        one["reaches_exit"] and abs(one["comparable_fuel_kg"] - one["fuel_kg"]) >= 0.5 for one in solutions
+    )
 
     def cells(one: Mapping[str, Any]) -> dict[str, str]:
+        compares = one["reaches_exit"]
         row = {
-            "id": one["id"] + (" *" if one["id"] == summary["recommended"] else ""),
+            "id": one["id"] + (" *" if one["id"] == summary["recommended"] else "" if compares else " ~"),
             "route": one["name"] or one["planner"] or "",
             "NM": f"{one['length_m'] / 1852:.1f}",
             "s": f"{one['time_s']:,.0f}",
-            "fuel kg": against(one, sid, "comparable_fuel_kg"),
+            "fuel kg": against(one, sid, "comparable_fuel_kg" if compares else "fuel_kg"),
             "awakenings": against(one, sid, "awakenings"),
             "rules": f"{len(one['violations'])} broken" if one["violations"] else "kept",
         }
@@ -96,6 +98,8 @@ def _print_solutions(summary: Mapping[str, Any]) -> None:
             "* recommended: "
             + ("the quietest for no more fuel than the SID" if sid else "the knee of the front")
         )
+    if not all(one["reaches_exit"] for one in solutions):
+        say("~ does not reach the exit fix: its figures are for the distance shown")
     if is_corrected:
         say("Fuel is corrected to one altitude and speed at the exit fix.")
 

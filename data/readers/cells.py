@@ -27,9 +27,10 @@ _NUMBER = {
 }
 _PART = r"\d+(?:\.\d+)?"
 _GAP = r"[^0-9A-Z.+]"
+_MARKS = r"[^0-9A-Z.+\x{2212}\x{2013}()-]*"  # a minus or a bracket at the end may be a sign: never drop it
 _ANGLE = (
     rf"^(?P<before>[NSEW]?) *(?P<sign>[+-]?)(?P<d>{_PART})(?:{_GAP}+(?P<m>{_PART}))?"
-    rf"(?:{_GAP}+(?P<s>{_PART}))?{_GAP}*(?P<after>[NSEW]?)$"
+    rf"(?:{_GAP}+(?P<s>{_PART}))?{_MARKS}(?:-?(?P<after>[NSEW]))?$"
 )
 _TIME = (
     r"^(?P<date>|.*?[ T_,-])(?P<h>\d{1,2}):(?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))? ?(?P<half>[AP]M)?"
@@ -166,6 +167,12 @@ def split_pair(texts: Texts) -> tuple[Texts, Texts]:
         found = pc.not_equal(parts["lat"], "")
         lat, lon = pc.if_else(found, parts["lat"], lat), pc.if_else(found, parts["lon"], lon)
     return lat, lon
+
+
+def parse_position(text: str) -> tuple[float, float]:
+    """One latitude and longitude, spelt as a table may spell them."""
+    lat, lon = split_pair(texts_of(pd.Series([text])))
+    return float(parse_degrees(lat, "lat")[0]), float(parse_degrees(lon, "lon")[0])
 
 
 def parse_times(texts: Texts, day_first: bool) -> Floats:

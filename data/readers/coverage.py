@@ -19,7 +19,7 @@ from .census import Census
 from .coast import land_share
 from .crs import shapes_to_frame, study_boxes
 from .estimate import disc, radius_m, settlements
-from .regrid import cell_of, spread_polygons
+from .regrid import positions_of, spread_polygons, towns_on
 
 _BRIDGE_M = 1500.0  # blanks up to twice as wide, between values, are parks and rivers
 _LOOK_M = 2500.0  # how far from its listed position a town's people may be
@@ -41,13 +41,13 @@ def find_coverage(census: Census, rule: str, frame: LocalFrame, grid: Grid) -> C
     if rule == "extent" or not extent.any():
         return Coverage(extent, extent, ())
     populated = census.people > 0
-    inside = _towns_on(extent > 0, settlements(frame, grid), grid)
+    inside = towns_on(extent > 0, settlements(frame, grid), grid)
     held = _bridged(populated, grid)
     # Zeros are taken at their word, unless they are all that a map of real towns has to mark its border with.
-    doubt_zeros = census.zeros_may_be_gaps and len(_towns_on(held, inside, grid)) > len(inside) / 4
+    doubt_zeros = census.zeros_may_be_gaps and len(towns_on(held, inside, grid)) > len(inside) / 4
     if rule == "auto" and not doubt_zeros and ((census.stated > 0) & ~populated).any():
         held = _bridged(census.stated > 0, grid)
-    missed = tuple(town for town in _towns_on(~held, inside, grid) if _is_missing(town, census.people, grid))
+    missed = tuple(town for town in towns_on(~held, inside, grid) if _is_missing(town, census.people, grid))
     outlined = np.where(
         ndimage.binary_erosion(held, border_value=1), 1.0, held * np.minimum(census.stated, 1)
     )
@@ -99,15 +99,6 @@ def _bridged(cells: Bools, grid: Grid) -> Bools:
     return np.asarray(cells | (ndimage.distance_transform_edt(grown)[1:-1, 1:-1] > reach))
 
 
-def _positions(towns: tuple[Town, ...]) -> Floats:
-    return np.array([(town.x_m, town.y_m) for town in towns]).reshape(-1, 2)
-
-
-def _towns_on(cells: Bools, towns: tuple[Town, ...], grid: Grid) -> tuple[Town, ...]:
-    row, column, inside = cell_of(grid, *_positions(towns).T)
-    return tuple(towns[i] for i in np.flatnonzero(inside)[cells[row, column]])
-
-
 def _is_missing(town: Town, people: Floats, grid: Grid) -> bool:
     """The listed size of a village is unreliable, so the file must all but lack it; a city, only half."""
     window, share = disc(grid, town, max(radius_m(town), _LOOK_M))
@@ -125,7 +116,7 @@ def _gaps(blank: Bools, towns: tuple[Town, ...], missed: tuple[Town, ...], grid:
             marks[window] |= share > 0
     joined = blank & np.isin(stretch, stretch[seeds])
     row, column = np.nonzero(joined & ~near)
-    nearest = KDTree(_positions(towns)).query(np.column_stack([grid.x_m[column], grid.y_m[row]]))[1]
+    nearest = KDTree(positions_of(towns)).query(np.column_stack([grid.x_m[column], grid.y_m[row]]))[1]
     lost = set(missed)
     near[row, column] = np.array([town in lost for town in towns])[nearest]
     return np.asarray(joined & near)

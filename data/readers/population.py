@@ -11,10 +11,11 @@ from ..features import Reading
 from ..geodesy import LocalFrame
 from ..grid import Grid
 from ..sources import PopulationFile
+from ..words import listed
 from .coast import land_share
 from .crs import describe_extent, misses_study_area
-from .estimate import ESTIMATE_CREDIT, ESTIMATE_NAME, estimate_people
-from .regrid import widened
+from .estimate import ESTIMATE_CREDIT, ESTIMATE_NAME, estimate_people, towns
+from .regrid import towns_on, widened
 
 if TYPE_CHECKING:
     from .census import Census
@@ -38,7 +39,7 @@ def read_population(
     """Where files overlap, the one listed first counts. With no files, everyone is estimated."""
     if not files:
         people = estimate_people(frame, grid)
-        return Population(people, 0.0, float(people.sum()), (_estimate_reading(people.sum(), alone=True),))
+        return Population(people, 0.0, float(people.sum()), (_estimate_reading(people.sum()),))
     people, covered, readings = _combine(files, frame, grid)
     fill = estimate_people(frame, grid) * (1 - covered)
     if not fill_from_estimate:
@@ -47,21 +48,27 @@ def read_population(
             readings[-1] = replace(readings[-1], warnings=(*readings[-1].warnings, warning))
         return Population(people, float(people.sum()), 0.0, tuple(readings))
     if fill.sum() >= 0.5:
-        readings.append(_estimate_reading(fill.sum(), alone=False))
+        readings.append(_fill_reading(fill, people.sum(), frame, grid))
     else:
         fill[:] = 0.0
     return Population(people + fill, float(people.sum()), float(fill.sum()), tuple(readings))
 
 
-def _estimate_reading(total: float, alone: bool) -> Reading:
-    if alone:
-        fact = f"An estimated {total:,.0f} people in the study area, from the populations of towns."
-        warning = "The population is an estimate, and can be off threefold. Give a census with --population."
-    else:
-        fact = f"An estimated {total:,.0f} people where no file covers the study area."
-        warning = (
-            f"Beyond the population files, {total:,.0f} people are filled in from the built-in estimate."
-        )
+def _estimate_reading(total: float) -> Reading:
+    fact = f"An estimated {total:,.0f} people in the study area, from the populations of towns."
+    warning = "The population is an estimate, and can be off threefold. Give a census with --population."
+    return Reading(ESTIMATE_NAME, (fact,), (warning,), ESTIMATE_CREDIT)
+
+
+def _fill_reading(fill: Floats, from_files: float, frame: LocalFrame, grid: Grid) -> Reading:
+    total = fill.sum()
+    names = [town.name for town in towns_on(fill > 0, towns(frame, grid), grid)[:3]]
+    where = f", as at {listed(names)}" if names else ""
+    fact = f"An estimated {total:,.0f} people where no file covers the study area."
+    warning = (
+        f"Beyond the population files{where}, {total:,.0f} people are filled in from the built-in estimate: "
+        f"{total / (total + from_files):.1%} of all in the study area."
+    )
     return Reading(ESTIMATE_NAME, (fact,), (warning,), ESTIMATE_CREDIT)
 
 
@@ -108,11 +115,8 @@ def _file_reading(
     ]
     warnings: list[str] = []
     if coverage.missed:
-        largest = sorted(coverage.missed, key=lambda town: -town.people)[:5]
-        more = f" and {len(coverage.missed) - 5:,} smaller places" if len(coverage.missed) > 5 else ""
-        facts.append(
-            f"Its coverage ends short of {', '.join(town.name for town in largest)}{more} (`covers`)."
-        )
+        largest = sorted(coverage.missed, key=lambda town: -town.people)
+        facts.append(f"Its coverage ends short of {listed([town.name for town in largest], 6)} (`covers`).")
     if total - counted >= 1:
         overlap = f"{total - counted:,.0f} more were left out, where a file listed earlier covers the ground."
         (warnings if counted < total / 100 else facts).append(overlap)
@@ -123,4 +127,4 @@ def _file_reading(
             "Check `column`, `unit`, `no_data` and `covers`."
         )
     read = census.reading
-    return replace(read, facts=(*facts, *read.facts), warnings=(*warnings, *read.warnings))
+    return replace(read, facts=(*facts, *read.facts), warnings=(*warnings, *read.warnings), people=counted)

@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Bools, Floats, Ints
+from ..features import Town
 from ..grid import Grid
 
 LARGEST_PATCH_M = 120_000.0  # a degree
@@ -146,3 +147,12 @@ def _add_edges(steps: Floats, start: Floats, end: Floats, weight: Floats) -> Non
         row, column = np.minimum(y.astype(int), rows - 1), x.astype(int)
         np.add.at(steps, (row, column), rise * (column + 1 - x))
         np.add.at(steps, (row, column + 1), rise * (x - column))
+
+
+def positions_of(towns: tuple[Town, ...]) -> Floats:
+    return np.array([(town.x_m, town.y_m) for town in towns]).reshape(-1, 2)
+
+
+def towns_on(cells: Bools, towns: tuple[Town, ...], grid: Grid) -> tuple[Town, ...]:
+    row, column, inside = cell_of(grid, *positions_of(towns).T)
+    return tuple(towns[i] for i in np.flatnonzero(inside)[cells[row, column]])

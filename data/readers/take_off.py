@@ -19,6 +19,7 @@ from .series import Series, off_chord, size, smooth, without_repeats, without_sp
 AIRPORT_RADIUS_M = 8000.0  # from the middle of the scenario's runway to the start of any other
 PRESSURE_SPREAD_M = 450.0  # how far weather moves an aerodrome's pressure altitude: some 50 hPa
 
+_DATED_S = 1e8  # smaller times count from midnight or from the start of the record
 _LONGEST_M = 450_000.0
 _LEAST_CLIMB_M = 100.0
 _HIGHEST_FIRST_SIGHT_M = 1200.0
@@ -106,6 +107,7 @@ def flown_track(run: Run, runway: Runway, qnh_hpa: float | None) -> FlownTrack |
         mass_kg=None if mass is None else float(np.median(mass[:60])),
         aircraft_type=run.aircraft_type,
         notes=tuple(notes),
+        start_s=float(time_s[0]) if time_s[0] > _DATED_S else None,
     )
 
 

@@ -54,7 +54,7 @@ def read_tracks(file: TrackFile, frame: LocalFrame, runway: Runway) -> tuple[tup
     }
     scales = {name: scale for name, (scale, _) in units.items()}
     found = (flown_track(_in_si(run, scales, columns), runway, file.qnh_hpa) for run in near)
-    tracks = _named_apart([track for track in found if track is not None])
+    tracks = _named_apart([_with_runway(track, frame, runway) for track in found if track is not None])
     if not tracks:
         raise _no_departure(columns, frame, runs)
     facts = [
@@ -67,7 +67,7 @@ def read_tracks(file: TrackFile, frame: LocalFrame, runway: Runway) -> tuple[tup
     if +dropped:
         facts.append(f"Rows dropped: {', '.join(f'{count:,} {why}' for why, count in (+dropped).items())}.")
     facts += [_described(track, frame) for track in tracks[:_DESCRIBED]]
-    return tracks, columns.table.reading(*facts, warnings=_other_runways(tracks, frame, runway))
+    return tracks, columns.table.reading(*facts)
 
 
 def _label(name: str) -> str:
@@ -196,18 +196,15 @@ def _described(track: FlownTrack, frame: LocalFrame) -> str:
     )
 
 
-def _other_runways(tracks: tuple[FlownTrack, ...], frame: LocalFrame, runway: Runway) -> list[str]:
-    others = []
-    for track in tracks:
-        heading = _roll_heading_rad(track)
-        start, direction = (
-            np.array([track.x_m[0], track.y_m[0]]),
-            np.array([math.cos(heading), math.sin(heading)]),
-        )
-        if not is_on(runway, start, direction):
-            others.append(f"{track.name} (on {_roll_course_deg(track, frame):03d} degrees true)")
-    more = f" and {len(others) - _DESCRIBED:,} more" if len(others) > _DESCRIBED else ""
-    return [f"Not from runway {runway.name}: {', '.join(others[:_DESCRIBED])}{more}."] if others else []
+def _with_runway(track: FlownTrack, frame: LocalFrame, runway: Runway) -> FlownTrack:
+    heading = _roll_heading_rad(track)
+    direction = np.array([math.cos(heading), math.sin(heading)])
+    if is_on(runway, np.array([track.x_m[0], track.y_m[0]]), direction):
+        return track
+    if math.cos(heading - runway.start.heading_rad) > math.cos(math.radians(5)):
+        return replace(track, other_runway="a parallel one")
+    course_deg = round(_roll_course_deg(track, frame), -1) % 360
+    return replace(track, other_runway=f"one on about {course_deg:03d} degrees true")
 
 
 def _no_departure(columns: TrackColumns, frame: LocalFrame, runs: list[Run]) -> InputError:

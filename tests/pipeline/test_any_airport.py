@@ -45,6 +45,11 @@ def test_init_says_where_a_named_fix_is_and_keeps_an_existing_file(quietclimb, t
     assert (tmp_path / "EHAM-09.toml").read_text() == "mine"
 
 
+@pytest.mark.parametrize("to", ["-33.6,150.9", "33.6s 150.9e", "333600S1505400E", "33°36'S, 150°54'E"])
+def test_init_takes_a_position_as_the_aip_prints_it(quietclimb, to):
+    assert "-33.60000, 150.90000" in quietclimb("init", "yssy", "34l", "--to", to).out
+
+
 @pytest.mark.parametrize(
     ("runway", "to", "words"),
     [("09", "39.9,-104", "16L"), ("08", "-104,39.9", "latitude first"), ("08", "39.9,104", "unreachable")],

@@ -18,7 +18,11 @@ BAD_INPUT, NO_ROUTE = 2, 3
         (["--set", "exit.speed_kt=300"], ["exit.speed_kt", "250"]),
         (["--set", "runway.end_lon=10"], ["runway", "0 m apart"]),
         (["--set", "reference.fixes.3.lat=1"], ["reference.fixes.3.lat", "numbered from 0 to 0"]),
-        (["--set", "surface.planners=astar"], ["surface.planners", "square brackets"]),
+        (["--set", "surface.planners={a=1}"], ["surface.planners", "square brackets"]),
+        (["--set", "surface.planners=[]"], ["surface.planners", "at least one"]),
+        (["--set", "cell_m=100"], ["unknown key 'cell_m'", "Did you mean 'field.cell_m'"]),
+        (["--set", "population.terrain_files=[]"], ["top-level key", "above the first [table]"]),
+        (["--set", "aircraft.mass_kg=70,000"], ["aircraft.mass_kg", "thousands mark"]),
         (["--set", "altitude.cutback_height_ft={min=100,max=500,step=100}"], ["min_cutback_height_ft"]),
         (["--set", "field.margin_km=500", "--set", "field.cell_m=50"], ["cells", "limit"]),
         (["--set", "format=7"], ["format"]),
@@ -26,6 +30,11 @@ BAD_INPUT, NO_ROUTE = 2, 3
         (["--optimiser", "simplex"], ["optimiser called 'simplex'", "moead"]),
         (["--population", "absent.tif"], ["absent.tif", "no such file"]),
         (["--population", "people.csv:residents"], ["people.csv", "residents"]),
+        (
+            ["--set", "population.files.0.column=x"],
+            ["no column 'x'", "--set population.files.0.column=VALUE"],
+        ),
+        (["--set", "exit.lat.x=1"], ["exit.lat.x", "no part 'x'"]),
     ],
 )
 def test_bad_input_gets_one_message_that_names_the_cause(quietclimb, tmp_path, options, words):
@@ -56,6 +65,13 @@ def test_a_missing_scenario_suggests_an_example(quietclimb):
     finished = quietclimb("run", "hong-kong-becol")
     assert finished.status == BAD_INPUT
     assert "Did you mean 'hong-kong-bekol'" in finished.err
+
+
+@pytest.mark.parametrize("out", ["people.csv", "people.csv/results"])
+def test_a_file_in_the_way_of_out_is_named(quietclimb, tmp_path, out):
+    finished = quietclimb("field", write_scenario(tmp_path), "--out", out)
+    assert finished.status == BAD_INPUT
+    assert "people.csv is a file" in finished.err
 
 
 def test_a_failed_run_leaves_the_previous_results(quietclimb, tmp_path):

@@ -75,3 +75,18 @@ def test_setting_part_of_a_default_table_keeps_the_rest():
         "schiphol-arnem", {"altitude.cutback_height_ft.step": "100"}
     ).altitude.cutback_height_ft
     assert (steps.min, steps.max, steps.step) == (800, 3000, 100)
+
+
+@pytest.mark.parametrize(
+    ("text", "planners"),
+    [("astar", ("astar",)), ("[astar, pastar]", ("astar", "pastar")), ('["a,b"]', ("a,b",))],
+)
+def test_a_list_can_be_set_without_quotes(text, planners):
+    overrides = dict([parse_assignment(f"surface.planners={text}")])
+    assert load_scenario("schiphol-arnem", overrides).surface.planners == planners
+
+
+def test_none_unsets_a_key_but_stays_a_word_where_words_belong():
+    assert load_scenario("schiphol-arnem", {"reference": "none"}).reference is None
+    assert load_scenario("schiphol-arnem", {"exit.max_altitude_ft": "None"}).exit.max_altitude_ft is None
+    assert load_scenario("schiphol-arnem", {"name": "none"}).name == "none"

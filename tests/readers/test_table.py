@@ -146,7 +146,7 @@ def test_a_position_in_one_cell(pair):
     np.testing.assert_allclose(table(f"name;position\nA;{pair}\n").positions(), [[22.31], [113.91]])
 
 
-@pytest.mark.parametrize("lat", ["113.9", "1135436E", "226136N", "-22 18 N"])
+@pytest.mark.parametrize("lat", ["113.9", "1135436E", "226136N", "-22 18 N", "17.0-", "17 30 -", "17.0)"])
 def test_a_bad_latitude_names_the_options(lat):
     with pytest.raises(InputError, match=r"not a latitude.*`lat_column`.*`crs`"):
         table(f"lat;lon\n{lat};22.3\n").positions()

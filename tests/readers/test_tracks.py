@@ -122,9 +122,9 @@ def test_many_flights_are_split_and_others_left_out(read):
     later, westward = one.assign(time=one.time + 9000), flight(x=3000 - X)
     named = [one.assign(callsign="A"), arrival.assign(callsign="A"), later.assign(callsign="A")]
     rows = pd.concat([*named, westward.assign(callsign="W"), flight(x=X + 3e5).assign(callsign="FAR")])
-    tracks, reading = read(rows.sort_values("time"))
+    tracks, _ = read(rows.sort_values("time"))
     assert [track.name for track in tracks] == ["A-1", "A-2", "W"]
-    assert reading.warnings == ("Not from runway 09: W (on 270 degrees true).",)
+    assert [track.other_runway for track in tracks] == ["", "", "one on about 270 degrees true"]
     assert [track.name for track in read(rows, flight="w")[0]] == ["W"]
     assert len(read(pd.concat([one, later]))[0]) == 2
     assert len(read(pd.concat([one.assign(time=TIME), westward.assign(time=TIME)]))[0]) == 2
@@ -229,9 +229,9 @@ def assert_is_a_jet(track):
 
 def test_hong_kong_flights_leave_from_the_runways_of_their_index(shared):
     for row in pd.read_csv(shared / "tracks" / "vhhh_index.csv").itertuples():
-        track, reading = real(shared / "tracks" / "vhhh" / f"{row.fr24_id}.json", "VHHH", "07R")
+        track, _ = real(shared / "tracks" / "vhhh" / f"{row.fr24_id}.json", "VHHH", "07R")
         assert_is_a_jet(track)
-        assert bool(reading.warnings) == (row.runway != "07R")
+        assert track.other_runway == ("" if row.runway == "07R" else "a parallel one")
 
 
 def test_one_flight_in_two_formats(shared):
