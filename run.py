@@ -41,7 +41,15 @@ def own_python(for_tests: bool) -> str:
     try:
         if not installed:
             venv.create(ENVIRONMENT, with_pip=True)
-        install = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+        install = [
+            str(python),
+            "-m",
+            "pip",
+            "install",
+            "--quiet",
+            "--no-compile",
+            "--disable-pip-version-check",
+        ]
         package = ["--constraint", "constraints.txt", "--editable", ".[test]" if for_tests else "."]
         subprocess.run([*install, *package], cwd=CHECKOUT, stdout=sys.stderr, check=True)
         stamp.write_text(f"{wanted} test" if for_tests else wanted)
