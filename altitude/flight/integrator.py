@@ -39,6 +39,7 @@ from .path import NEAR_M, Stretch, passing_m, pose_at, stretch_after
 GROWTH_M = 8000.0  # the step grows by its first length over each such distance
 MOST_GROWTH = 25.0
 TURN_PER_STEP_M = math.radians(10.0) / 200.0  # 10 degrees at the default step
+CHORD_PER_STEP = math.sqrt(8 * 12.0) / 200.0  # times the root of the radius: chords stray 12 m at most
 _SAME_NODE_M = 0.01
 _SHORTEST_STEP_M = 1.0
 
@@ -83,7 +84,9 @@ def _step_end_m(stretch: Stretch, levers: Levers, distance_m: float, step_m: flo
     """The end of a step in which nothing happens to the aircraft. Every leg gets a node inside it."""
     length_m = step_m * min(1 + distance_m / GROWTH_M, MOST_GROWTH)
     if stretch.curvature != 0:
-        length_m = min(length_m, max(step_m * TURN_PER_STEP_M / abs(stretch.curvature), _SHORTEST_STEP_M))
+        radius_m = 1 / abs(stretch.curvature)
+        steps = min(TURN_PER_STEP_M * radius_m, CHORD_PER_STEP * math.sqrt(radius_m))
+        length_m = min(length_m, max(step_m * steps, _SHORTEST_STEP_M))
     if distance_m <= stretch.start_m + NEAR_M:
         length_m = min(length_m, max((stretch.end_m - stretch.start_m) / 2, _SHORTEST_STEP_M))
     end_m = sooner(min(distance_m + length_m, stretch.end_m), levers.cutback_at_m + RAMP_M, distance_m)

@@ -11,7 +11,7 @@ from ...data.track import Tracks
 from ...data.trajectory import COLUMNS, FUEL, HEIGHT, TAS, Flights
 from ...data.units import FT, G0, KT
 from .forces import airflow, climb_thrust_n, drag_n, fuel_flow_kgs
-from .integrator import GROWTH_M, MOST_GROWTH, TURN_PER_STEP_M, fly_rows
+from .integrator import CHORD_PER_STEP, GROWTH_M, MOST_GROWTH, TURN_PER_STEP_M, fly_rows
 from .mission import Mission
 from .motion import Limits
 from .path import Stretch
@@ -109,5 +109,7 @@ def _most_steps(legs: Floats, step_m: float) -> int:
     growing_m = min(longest_m, GROWTH_M * (MOST_GROWTH - 1))
     straight = growing_m and math.log1p(growing_m / GROWTH_M) / math.log1p(step_m / GROWTH_M)
     straight += (longest_m - growing_m) / (MOST_GROWTH * step_m)
-    turning = (lengths_m * np.minimum(np.abs(legs[:, 1]) / (TURN_PER_STEP_M * step_m), 1.0)).sum(axis=1).max()
+    curvature = np.abs(legs[:, 1])
+    per_m = np.maximum(curvature / TURN_PER_STEP_M, np.sqrt(curvature) / CHORD_PER_STEP) / step_m
+    turning = (lengths_m * np.minimum(per_m, 1.0)).sum(axis=1).max()
     return int(straight + turning + 2 * legs.shape[2]) + 1

@@ -240,3 +240,14 @@ def test_a_mission_that_cannot_start_says_why():
     with pytest.raises(InputError, match="too little thrust"):
         mission_of("B744", 396_000, elevation_ft=16_000, end_ft=20_000, weather=Weather(temperature_c=55))
     assert replace(mission_of(), mass_kg=79_016).roll[-1, DISTANCE] > 2000
+
+
+@pytest.mark.parametrize("radius_m", [2000.0, 8000.0, 40_000.0])
+def test_the_line_through_the_nodes_keeps_close_to_a_turn_far_from_the_airport(radius_m):
+    track = track_of(150_000.0, (2 * radius_m, 1 / radius_m))
+    flight = flight_of(mission_of(), track)
+    x_m, y_m, _ = track.at((flight[DISTANCE][1:] + flight[DISTANCE][:-1]) / 2)
+    assert (
+        np.hypot(x_m - (flight[X][1:] + flight[X][:-1]) / 2, y_m - (flight[Y][1:] + flight[Y][:-1]) / 2).max()
+        < 12.1
+    )
