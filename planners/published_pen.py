@@ -301,16 +301,21 @@ class Pen:
         if abs(turn) < 1e-6 or self._track.legs[-1].curvature:
             return False
         nominal, slope = self._fly_by_radius_m(here, turn), math.tan(abs(turn) / 2)
-        tangent, room = nominal * slope, here - self._fixed_m
+        tangent, room, longest = nominal * slope, here - self._fixed_m, math.inf
         if following := self._steps[self._index + 1].fix:
             leg_m = _apart_m(corner, following)
             onward = Pose(following.x_m, following.y_m, corner.heading_rad + turn)
             next_turn = abs(self._turn_after(self._index + 1, onward))
             next_tangent = self._fly_by_radius_m(here + leg_m, next_turn) * math.tan(next_turn / 2)
             tangent *= min(leg_m / (tangent + next_tangent), 1.0)
+            longest = leg_m - next_tangent
         if self._flew_by and room > _STEP_M:
             tangent = min(tangent, room)
         *before, straight = self._track.legs
+        if before and tangent < room <= longest:
+            rolling_m = self._room_m(here, before[-1].length_m * before[-1].curvature, turn)
+            if straight.length_m - tangent < rolling_m:
+                tangent = room  # no time to fly level in between, so the turn is widened to meet the last
         self._track = Track(self._track.start, (*before, Leg(straight.length_m - min(tangent, room))))
         where = f"at {_name(step.fix)}" if step.fix else f"after the {step.terminator} leg"
         if tangent > room:

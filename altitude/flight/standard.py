@@ -1,6 +1,7 @@
 """The standard procedures, and what a planner may assume of an aircraft that flies them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -81,8 +82,8 @@ def _share(start: Point, end: Point) -> float:
     return kinetic_m * (1 - (start.cas_kt / end.cas_kt) ** 2) / gained_m if gained_m > 0 else 0.0
 
 
-def nominal_climb(mission: Mission) -> NominalClimb:
-    """The envelope of NADP 1 and 2 on any track, from flights straight ahead.
+def nominal_climb(mission: Mission, procedures: Sequence[str] = ("nadp1", "nadp2")) -> NominalClimb:
+    """The envelope of some standard procedures on any track, from flights straight ahead.
 
     The lowest flights turn, have the wind behind them and pass the fixes late. The fastest meet the wind and
     pass the fixes early. Raises `NoRouteError` if no track is long enough to reach the end state.
@@ -94,8 +95,8 @@ def nominal_climb(mission: Mission) -> NominalClimb:
             f"{performance.data.code} ({round(performance.ceiling_m / FT, -2):,.0f} ft). Lower the exit."
         )
     rules, wind_ms = mission.departure.rules, mission.weather.wind_kt * KT
-    slow = [_until_settled(mission, flight) for flight in _straight_ahead(mission, _USUAL_RADIUS_M)]
-    fast = _straight_ahead(mission, 0.0)
+    slow = [_until_settled(mission, one) for one in _straight_ahead(mission, procedures, _USUAL_RADIUS_M)]
+    fast = _straight_ahead(mission, procedures, 0.0)
     first_turn_m = max(_reaches_m(flight, rules.min_turn_height_m) for flight in slow)
     late = [_delayed_m(mission, flight, first_turn_m) for flight in slow]
     early = [_hastened_m(flight, wind_ms, first_turn_m) for flight in fast]
@@ -117,8 +118,8 @@ def _bank_limit_rad(rules: Rules, height_m: Floats) -> Floats:
     return np.asarray(limits[np.searchsorted([LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M], height_m)])
 
 
-def _straight_ahead(mission: Mission, radius_m: float) -> list[Trajectory]:
-    """NADP 1 and 2, with the fixes laid out ahead as far as a route that turns at this radius finds them."""
+def _straight_ahead(mission: Mission, procedures: Sequence[str], radius_m: float) -> list[Trajectory]:
+    """With the fixes laid out ahead, as far as a route that turns at this radius finds them."""
     departure, start = mission.departure, mission.departure.runway.start
     x_m, y_m, heading, distance_m = start.x_m, start.y_m, start.heading_rad, 0.0
     fixes = []
@@ -132,7 +133,7 @@ def _straight_ahead(mission: Mission, radius_m: float) -> list[Trajectory]:
     straight = replace(mission, departure=replace(departure, first_fix=None, via=tuple(fixes)))
     held_m = max(distance_m, departure.ceiling.until_m if departure.ceiling else 0.0)
     tracks = Tracks.of([Track(start, (Leg(min(held_m, _LONGEST_CLIMB_M) + _LONGEST_CLIMB_M),))])
-    return [fly(straight, tracks, standard_profile(mission, name))[0] for name in ("nadp1", "nadp2")]
+    return [fly(straight, tracks, standard_profile(mission, name))[0] for name in procedures]
 
 
 def _until_settled(mission: Mission, flight: Trajectory) -> Trajectory:

@@ -140,3 +140,8 @@ def test_an_altitude_out_of_reach_has_no_route():
         nominal_climb(mission_of(end_ft=45_000))
     with pytest.raises(NoRouteError, match="EXIT must be crossed at or below 4,000 ft"):
         nominal_climb(mission_of(exit=Fix("EXIT", 50e3, 0.0, max_altitude_m=4000 * FT)))
+
+
+def test_nadp_1_alone_turns_tighter_near_the_airport_than_the_envelope_of_both():
+    own, both = nominal_climb(mission_of(), ["nadp1"]), nominal_climb(mission_of())
+    assert own.radius_at(8000.0) < 0.8 * both.radius_at(8000.0)

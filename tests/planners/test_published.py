@@ -199,3 +199,10 @@ def test_faa_procedures(shared, sid):
     assert [fix.name for fix in drawn.fixes if fix.name] == [leg.fix for leg in legs if leg.fix]
     assert miss_m(drawn.track, drawn.fixes[0].x_m, drawn.fixes[0].y_m) < 20  # PPRRY is a fly-over fix
     assert max(map(abs, turns_deg(drawn.track))) < 200
+
+
+def test_a_turn_is_widened_to_meet_the_last_if_there_is_no_time_to_fly_level_between():
+    radius_m = 1 / draw(to(25_000, 0), to(25_000, 20_000)).track.legs[1].curvature
+    north_m = 2 * radius_m + 500
+    track = draw(to(25_000, 0), to(25_000, north_m), to(45_000, north_m)).track
+    assert (turns_deg(track), len(track.legs), broken(track)) == ([90, -90], 4, [])
