@@ -109,7 +109,7 @@ class Checker:
                 x_m, y_m = (float(np.interp(where_m, points[:, ALONG], points[:, c])) for c in (EAST, NORTH))
                 lat, lon = self._frame.position(x_m, y_m)
                 excess = excess_si / rule.in_si
-                message = f"{rule.words(excess, detail)}, {where_m / 1000:.1f} km from brake release."
+                message = f"It {rule.words(excess, detail)}, {where_m / 1000:.1f} km from brake release."
                 message += _WIND_CAVEAT if flown and rule.unit == "kt" else ""
                 found.append(Violation(rule.name, message, where_m, lat, lon, excess, rule.unit))
         return tuple(sorted(found, key=lambda violation: violation.distance_m))

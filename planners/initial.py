@@ -42,6 +42,7 @@ def dubins_leg(field: Field, departure: Departure, climb: NominalClimb) -> Track
     """The shortest way over the first fix that the nominal climb can fly and that clears every obstacle."""
     from .flyability import Checker
 
+    _require_lift_off(departure, climb)
     fix = departure.first_fix
     straight = Track(departure.runway.start, (Leg(max(climb.first_turn_m, departure.runway.length_m)),))
     tracks = _shortest_first(straight, fix, climb, departure.rules.min_leg_s) if fix else [straight]
@@ -55,9 +56,19 @@ def dubins_leg(field: Field, departure: Departure, climb: NominalClimb) -> Track
     raise NoRouteError(_reason(departure, in_the_way[0]))
 
 
+def _require_lift_off(departure: Departure, climb: NominalClimb) -> None:
+    """No track or climb shortens the roll, so there is no need to search before saying so."""
+    runway, roll_m = departure.runway, float(climb.distance_m[climb.height_m <= 0].max(initial=0.0))
+    if roll_m > runway.length_m + 1:
+        raise NoRouteError(
+            f"The take-off needs {roll_m:,.0f} m, and runway {runway.name} has {runway.length_m:,.0f} m. "
+            "Lower the mass, or choose a longer runway, a cooler day or a wind from ahead."
+        )
+
+
 def _reason(departure: Departure, obstacle: Violation) -> str:
     fix, runway = departure.first_fix, departure.runway.name
-    fault = obstacle.message[0].lower() + obstacle.message[1:]
+    fault = obstacle.message.removeprefix("It ")
     mends = {
         "zone": "Waive the zone up to a first fix, or choose another first fix.",
         "corridor": "Widen the corridor so that it holds the first leg from the runway's end.",

@@ -10,10 +10,11 @@ from ...data.track import Track, Tracks
 from ...data.trajectory import CAS, DISTANCE, FUEL, HEIGHT, TAS, Flights, Trajectory, X, Y
 from ...data.units import FT, KT
 from ...planners.flyability import Checker
+from ...planners.flyability_rules import figure
 from ..flight.profiles import Profiles
 from ..flight.simulator import fly, fuel_correction_kg
 from ..noise.model import NoiseModel, accumulated_sel_db, awakenings, lamax_db
-from ..noise.objectives import NoiseObjective
+from ..noise.objectives import NoiseObjective, people_above_65
 from ..noise.receivers import Receivers
 from ..search.problem import Scores
 from .case import Case
@@ -23,6 +24,7 @@ from .solution import Solution
 _END_TOLERANCE_M, _END_SCALE_M = 0.3, 300.0
 _END_TOLERANCE_MS, _END_SCALE_MS = 0.05, 20.0
 _PLACE_SCALE_DB = 10.0
+_HALF_A_PERSON = 0.5
 
 
 class Scorer:
@@ -38,6 +40,11 @@ class Scorer:
             float(self.air.temperature_ratio(self.elevation_m)),
         )
         self._limited = [place for place in case.places if np.isfinite(place.max_lamax_db)]
+
+    @property
+    def noise_resolution(self) -> float:
+        """A smaller gain is worth no fuel. Of a plug-in's unit nothing is known."""
+        return _HALF_A_PERSON if self.objective in (awakenings, people_above_65) else 0.0
 
     @cached_property
     def checker(self) -> Checker:
@@ -111,20 +118,19 @@ class Scorer:
         (low_m,), (slow_ms,) = self._shortfalls(flights, profile)
         exit_fix = self.mission.departure.exit
         where = float(flights.last(DISTANCE)[0]), *self.case.field.frame.position(exit_fix.x_m, exit_fix.y_m)
-        return [
-            Violation(
-                "end state", f"It reaches {exit_fix.name} {short:,.0f} {unit} too {how}.", *where, short, unit
-            )
-            for short, unit, how in ((float(low_m / FT), "ft", "low"), (float(slow_ms / KT), "kt", "slow"))
-            if short > 0
-        ]
+        found = []
+        for short, unit, how in ((float(low_m / FT), "ft", "low"), (float(slow_ms / KT), "kt", "slow")):
+            if short > 0:
+                message = f"It reaches {exit_fix.name} {figure(short)} {unit} too {how}."
+                found.append(Violation("end state", message, *where, short, unit))
+        return found
 
     def _shortfalls(self, flights: Flights, profiles: Profiles) -> tuple[Floats, Floats]:
         altitude_m = flights.last(HEIGHT) + self.elevation_m
         below_mach = profiles.cruise_mach * self.air.sound_ms(altitude_m) - flights.last(TAS)
         slow_ms = np.minimum(self.mission.final_cas_ms - flights.last(CAS), below_mach)
         low_m = profiles.target_altitude_m - altitude_m
-        return np.maximum(low_m - _END_TOLERANCE_M, 0), np.maximum(slow_ms - _END_TOLERANCE_MS, 0)
+        return low_m * (low_m > _END_TOLERANCE_M), slow_ms * (slow_ms > _END_TOLERANCE_MS)
 
     @cached_property
     def _place_receivers(self) -> Receivers:
@@ -143,9 +149,8 @@ class Scorer:
         for place, excess in zip(self._limited, self._place_excess_db(flights)[0].tolist(), strict=True):
             if excess > 0:
                 nearest = np.hypot(trajectory[X] - place.x_m, trajectory[Y] - place.y_m).argmin()
-                message = (
-                    f"LAmax at {place.name} is {excess:.1f} dB over its limit of {place.max_lamax_db:g} dB."
-                )
+                limit = f"its limit of {place.max_lamax_db:g} dB"
+                message = f"LAmax at {place.name} is {figure(excess)} dB over {limit}."
                 position = self.case.field.frame.position(place.x_m, place.y_m)
                 distance_m = float(trajectory[DISTANCE][nearest])
                 found.append(Violation("place", message, distance_m, *position, excess, "dB"))

@@ -13,6 +13,7 @@ from quietclimb.data.track import Tracks
 from quietclimb.data.trajectory import Flights
 from quietclimb.data.units import FT, KT
 from quietclimb.planners.flyability import Checker
+from quietclimb.planners.flyability_rules import figure
 from quietclimb.planners.ground import Ground
 
 STRAIGHT = track_of(40_000)
@@ -47,7 +48,7 @@ def test_a_sound_flight_breaks_nothing():
 
 def test_a_violation_says_where_and_by_how_much():
     found = only(check(via=(fix_on(STRAIGHT, 12_000, "TD", max_altitude_m=2500 * FT),)), "fix_altitude")
-    assert found.message == "Crosses TD 453 ft above its maximum of 2,500 ft, 12.0 km from brake release."
+    assert found.message == "It crosses TD 453 ft above its maximum of 2,500 ft, 12.0 km from brake release."
     assert (found.excess, found.unit) == (pytest.approx(900 / FT - 2500), "ft")
     assert FRAME.point(found.lat, found.lon) == pytest.approx((12_000, 0), abs=0.01)
 
@@ -137,7 +138,7 @@ def test_speed_limits_and_the_ceiling():
 def test_fixes_are_passed_in_order_and_on_their_course():
     one, other = fix_on(CURVED, 10_100, "ONE", heading_rad=2100 / 4000), fix_on(CURVED, 17_000, "OTHER")
     assert check(CURVED, flight_along(CURVED, step_m=1000), via=(one, other)) == ()
-    assert "Misses ONE" in check(CURVED, via=(other, one))[0].message
+    assert "It misses ONE" in check(CURVED, via=(other, one))[0].message
     arrival = fix_on(CURVED, CURVED.length_m, heading_rad=math.radians(40 - 360))
     assert only(check(CURVED, exit=arrival), "fix_course").excess == pytest.approx(10)
 
@@ -174,7 +175,7 @@ def test_zones_agree_with_shapely_between_sparse_nodes():
         ring = shapely.Point(centre).buffer(500).difference(shapely.Point(centre).buffer(450))
         zones.append(Zone(f"Z{number}", (sliver, ring, shapely.Point(centre).buffer(150))[number % 3]))
     found = check(CURVED, flight_along(CURVED, step_m=2500), field_of(zones=tuple(zones)))
-    named = {violation.message.split()[4] for violation in found}
+    named = {violation.message.split()[5] for violation in found}
     beside = [line.offset_curve(side) for side in (-1.1, 1.1)]
     surely = {zone.name for zone in zones if shapely.intersects(beside, zone.shape).all()}
     assert len(surely) > 100
@@ -247,3 +248,7 @@ def test_a_batch_is_its_flights_and_deeper_is_worse():
     assert totals.tolist() == [checker.total(Flights.of([flight]), None)[0] for flight in flights]
     assert (np.diff(totals) < 0).all() and totals[-1] == 0
     assert checker.total(Flights.of(flights), Tracks.of(tracks[-1:]))[-1] == 0
+
+
+def test_no_excess_is_rounded_to_nothing():
+    assert [figure(value) for value in (0.00004, 0.34, 2.0, 1234.5)] == ["0.00004", "0.34", "2", "1,234"]

@@ -82,3 +82,8 @@ def test_hong_kong():
     with pytest.raises(NoRouteError, match=r"to DISNEY is clear. The shortest is .* inside VHR12.*Waive"):
         flat = replace(to(Fix("DISNEY", *disney.centroid.coords[0]), runway), rules=Rules(obstacles="flat"))
         dubins_leg(field, flat, CLIMB)
+
+
+def test_a_runway_that_is_too_short_is_refused_before_any_search():
+    with pytest.raises(NoRouteError, match=r"take-off needs .* m, and runway 09 has 1,000 m"):
+        dubins_leg(field_of(), to(None, replace(RUNWAY, length_m=1000.0)), CLIMB)
