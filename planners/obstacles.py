@@ -104,9 +104,10 @@ class _Heights:
         ceiling, elevation = departure.ceiling, departure.runway.elevation_m
         farthest = max(climb.distance_m[-1], ceiling.until_m if ceiling else 0.0, 200_000.0)
         distance = np.arange(0.0, min(farthest, 2e6) + 2 * _SAMPLE_M, _SAMPLE_M)
-        cap = np.full(len(distance), departure.exit.max_altitude_m)
+        top = min(departure.exit.max_altitude_m, elevation + climb.height_m.max())  # no flight need go higher
+        cap = np.full(len(distance), top)
         if ceiling:
-            cap[distance <= ceiling.until_m] = min(ceiling.altitude_m, departure.exit.max_altitude_m)
+            cap[distance <= ceiling.until_m] = min(ceiling.altitude_m, top)
         height = climb.height_at(distance)
         steepest = _STEEPEST_OVER_NOMINAL * np.max(height[1:] / distance[1:])
         lowest = np.minimum(elevation + height, cap)

@@ -29,6 +29,7 @@ from .task import Task
 OVERFLOWN_M = 1000.0
 _DISTINCT_M = 2000.0  # routes that never part by this much are one route
 _STRETCHED = 0.03  # a track short of its climb by less than this share is eased out, with no detour
+_FAR_M = 1e12
 _SHUNNED_M = 2500.0
 _NEARLY_AS_GOOD = 1.25  # a further route costs at most this many times the best one
 
@@ -96,7 +97,8 @@ def _check_ends(task: Task) -> None:
     if (found := obstacles.blockers(start, start, flown, flown)[0]) != CLEAR:
         raise NoRouteError(f"the initial leg ends {_within(task, found)}; move the first fix")
     for fix, point in zip(task.fixes, task.corners[1:], strict=True):
-        if (found := obstacles.blockers(point, point, 1e12, 0.0)[0]) != CLEAR:
+        latest_m = _FAR_M if fix is task.departure.exit else 0.0  # the exit is crossed at the climb's top
+        if (found := obstacles.blockers(point, point, _FAR_M, latest_m)[0]) != CLEAR:
             raise NoRouteError(f"{fix.name} lies {_within(task, found)}")
 
 

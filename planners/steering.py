@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..data.arrays import Floats, Ints
-from .collision import CLEAR, Barriers, helper, kernel, segment_blocker
+from .collision import CLEAR, MAP_EDGE, Barriers, helper, kernel, segment_blocker
 from .lattice import SETTLED, Heap, Lattice, Moves, move_cost, move_is_clear, pop, push
 from .protocol import PlanRequest
 
@@ -20,6 +20,7 @@ STEERING_M = 250.0  # the penalty for a turn of one step; it grows with the squa
 TABLE_STEP_M = 250.0
 CIRCLES = (4, 6, 8)  # radii, in node spacings
 _MAX_NODES = 250_000
+_FAR_M = 80_000.0
 MAX_STEPS = 6
 
 
@@ -77,13 +78,31 @@ def course_of(lattice: Lattice, radius_share: float = 1.0) -> Course:
         float(request.flown_m),
         float(request.goal[0]),
         float(request.goal[1]),
-        math.nan if request.goal_heading_rad is None else float(request.goal_heading_rad),
+        _arrival_heading_rad(request),
         radius_share * request.climb.radius_at(distance),
         np.searchsorted(lattice.layer_from_m, distance, side="right").astype(np.int64) - 1,
         lattice.cost,
         lattice.last_steps,
         lattice.cost_to_go,
     )
+
+
+def _arrival_heading_rad(request: PlanRequest) -> float:
+    """NaN for any. At a far goal with clear air about it, the turn onto its heading is left to the fit.
+
+    The heuristic knows no headings, so the search would try every state on the long way there first.
+    """
+    if request.goal_heading_rad is None:
+        return math.nan
+    direct_m = math.dist(request.start_xy, request.goal)
+    flown_m = request.flown_m + direct_m
+    angles = STEP_RAD * np.arange(HEADINGS)
+    ring = request.goal + 2 * request.climb.radius_at(flown_m) * np.column_stack(
+        [np.cos(angles), np.sin(angles)]
+    )
+    blockers = request.obstacles.blockers(ring, request.goal, flown_m, flown_m)
+    is_open = direct_m > _FAR_M and np.isin(blockers, (CLEAR, MAP_EDGE)).all()
+    return math.nan if is_open else float(request.goal_heading_rad)
 
 
 def search(lattice: Lattice, course: Course) -> Found | None:

@@ -220,3 +220,21 @@ def test_the_contract_refuses_a_blind_planner_and_an_unseeded_one():
     random = np.random.default_rng(0)
     with pytest.raises(AssertionError, match="Seed"):
         check_planner(lambda request: [request.start_xy, (15e3, random.uniform(0, 900)), request.goal])
+
+
+def test_a_zone_above_the_top_of_the_climb_is_no_obstacle():
+    over_exit = shapely.Point(60e3, 0).buffer(8e3)
+    task = scene(Fix("EXIT", 60e3, 0.0), zones=[Zone("HIGH", over_exit, floor_m=5800)])
+    assert len(plan(task)[0].track.legs) == 1
+
+
+def test_an_exit_within_a_zone_that_has_a_floor_is_refused_without_a_search():
+    task = scene(EXIT, zones=[Zone("SHELF", shapely.Point(30e3, 0).buffer(3e3), floor_m=1000)])
+    with pytest.raises(NoRouteError, match="EXIT lies in the zone SHELF"):
+        plan(task)
+
+
+def test_the_fit_turns_onto_a_far_arrival_course_that_the_search_leaves_to_it():
+    (route,) = plan(scene(Fix("EXIT", 150e3, 0.0, heading_rad=2.5)))
+    assert route.path[:, 0].max() <= 150e3 < route.track.points()[:, 0].max()
+    assert len(route.track.legs) <= 5
