@@ -78,10 +78,18 @@ class Archive:
         front = flyable[non_dominated(flyable)]
         return float(front[knee(front), 0]) if len(front) else np.inf
 
-    def best(self, count: int, allowance_kg: float) -> Floats:
-        """About so many designs along the front; the least bad one, if none is flyable."""
-        flyable = np.flatnonzero(self._violation == 0)
-        front = flyable[non_dominated(self._objectives[flyable])]
+    def best(self, count: int, allowance_kg: float, noise_to_beat: float = -np.inf) -> Floats:
+        """About so many designs along the front; the least bad one, if none is flyable.
+
+        Once the noise to beat is beaten, more fuel must buy a gain that is worth having.
+        """
+        flyable, worthwhile, least = np.flatnonzero(self._violation == 0), [], np.inf
+        for row in flyable[non_dominated(self._objectives[flyable])]:
+            noise = self._objectives[row, 1]
+            if least > noise_to_beat or noise <= least - self._problem.scorer.noise_resolution:
+                worthwhile.append(row)
+                least = noise
+        front = np.array(worthwhile, int)
         rows = front[shortlist(self._objectives[front], count, allowance_kg)].tolist()
         return self._x[rows or [int(self._violation.argmin())]]
 

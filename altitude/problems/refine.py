@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from ...data.arrays import Floats
 from ...data.departure import NominalClimb
 from ...data.scenario_search import RefineSettings
 from ...data.track import Track, Tracks
@@ -15,6 +14,7 @@ from ..search.task import Optimiser
 from .archive import Archive
 from .climb_shape import ClimbShape, NadpClimb, SegmentClimb
 from .joint import JointProblem, JointShape
+from .plainer import plainer_designs
 from .scoring import Scorer
 from .solution import Designs, Solution
 from .track_shape import TrackShape, points_along
@@ -25,14 +25,12 @@ _LONGEST_SHARE = 1.4  # of the longest track that the search starts from
 _RACERS = 3
 _SECOND_STARTS = 40
 # Of the budget, in the order spent.
-_FIRST_FRONT_SHARE, _RACE_SHARE, _DESCENT_SHARE, _FINISH_SHARE, _SECOND_FRONT_SHARE = (
-    0.2,
-    0.2,
-    0.35,
-    0.15,
-    0.1,
-)
-_SIMPLER_FUEL, _SIMPLER_NOISE = 0.001, 0.004  # the shares of each that a plainer design may cost
+_FIRST_FRONT_SHARE = 0.2
+_RACE_SHARE = 0.2
+_DESCENT_SHARE = 0.32
+_FINISH_SHARE = 0.13
+_SECOND_FRONT_SHARE = 0.09
+_PLAINER_SHARE = 0.06
 
 
 def joint_shape(
@@ -83,9 +81,12 @@ def refine_designs(
     archive.evolve(archive.families(allowance_kg, 1)[0], allowance_kg, _FINISH_SHARE)
     archive.search_front(optimiser, archive.best(_SECOND_STARTS, allowance_kg), _SECOND_FRONT_SHARE)
 
-    chosen = _simplified(problem, archive.best(_KEPT, allowance_kg), allowance_kg)
-    found = [_labelled(shape.solution(scorer, x), given.solutions) for x in chosen]
     kept = given.solutions if settings.profile == "segments" else _on_nadp(scorer, shape, given.solutions)
+    within = [one.noise for one in kept if not one.violations and one.comparable_fuel_kg <= allowance_kg]
+    marks = allowance_kg, min(within, default=np.inf)
+    budget = int(_PLAINER_SHARE * settings.evaluations)
+    chosen = plainer_designs(problem, archive.best(_KEPT, *marks), marks, budget, seed, bench)
+    found = [_labelled(owner.shape.solution(scorer, x), given.solutions) for owner, x in chosen]
     return Designs((*kept, *found), np.concatenate([given.evaluated, archive.flyable_objectives()]))
 
 
@@ -103,23 +104,6 @@ def _keeping_off_zones(scorer: Scorer, shape: JointShape) -> Scorer:
         for zone in field.zones
     )
     return Scorer(replace(scorer.case, field=replace(field, zones=zones)), scorer.objective)
-
-
-def _simplified(problem: JointProblem, x: Floats, allowance_kg: float) -> Floats:
-    """Drop the legs and the changes of thrust that gain next to nothing; a search leaves many such."""
-    x, unlimited = x.copy(), np.full(len(x), np.inf)
-    fuel_kg, noise = problem.evaluate(x, unlimited).objectives.T
-    most_kg = np.minimum(
-        fuel_kg * (1 + _SIMPLER_FUEL), np.where(fuel_kg <= allowance_kg, allowance_kg, np.inf)
-    )
-    limits = np.column_stack([most_kg, noise + _SIMPLER_NOISE * np.minimum(abs(noise), np.ptp(noise))])
-    for variable, value in problem.shape.simplifications():
-        plainer = x.copy()
-        plainer[:, variable] = value
-        scores = problem.evaluate(plainer, np.zeros(len(x)))
-        as_good = (scores.violation == 0) & (scores.objectives <= limits).all(axis=1)
-        x[as_good] = plainer[as_good]
-    return x
 
 
 def _labelled(solution: Solution, given: Sequence[Solution]) -> Solution:

@@ -6,10 +6,10 @@ import numpy as np
 
 from ...data.arrays import Floats
 from ...data.features import Fix
-from ...data.track import Pose, Track, Tracks, advance
-from ...planners.dubins import shortest_dubins
+from ...data.track import Track, Tracks, advance
 
 _ROUNDING_RAD = 1e-7  # rounding must not make a leg, or a full circle, out of no turn at all
+_SIDES = np.array([[1.0, 1.0, -1.0, -1.0], [1.0, -1.0, 1.0, -1.0]])[..., None]  # LSL, LSR, RSL, RSR
 
 
 class Pen:
@@ -44,20 +44,28 @@ class Pen:
         side = np.where(np.hypot(ahead, side * left - 1) < 1 - 1e-12, -side, side)
         inwards = side * left - 1  # of the turn's centre
         tangent = np.sqrt(np.maximum(ahead**2 + inwards**2 - 1, 0))
-        angle = (np.arctan2(inwards, ahead) + np.arctan2(1, tangent)) % math.tau
-        return np.where((angle < _ROUNDING_RAD) | (angle > math.tau - _ROUNDING_RAD), 0.0, side * angle)
+        return side * _swept(np.arctan2(inwards, ahead) + np.arctan2(1, tangent))
 
-    def line_up(self, fix: Fix, heading_rad: float, radius_m: Floats, final_m: Floats) -> None:
-        """The shortest Dubins path onto a final straight that ends at the fix."""
-        entry_x, entry_y, _ = advance(fix.x_m, fix.y_m, heading_rad, -final_m, 0.0)
-        rows = np.column_stack([self.x_m, self.y_m, self.heading_rad, entry_x, entry_y, radius_m]).tolist()
-        paths = [
-            shortest_dubins(Pose(x, y, heading), Pose(to_x, to_y, heading_rad), radius)
-            for x, y, heading, to_x, to_y, radius in rows
-        ]
-        for legs in zip(*paths, strict=True):
-            self._draw(np.array([leg.length_m for leg in legs]), np.array([leg.curvature for leg in legs]))
-        self.straight(final_m)
+    def lining_up(
+        self, fix: Fix, radius_m: Floats, final_radius_m: Floats, final_m: Floats
+    ) -> tuple[Floats, Floats, Floats]:
+        """The shortest turn, straight and turn onto a final straight that ends at a fix, on its course.
+
+        It is a Dubins path with a radius for each turn, as the aircraft is faster by the second.
+        """
+        course = fix.heading_rad or 0.0
+        first_m, second_m = _SIDES[0] * radius_m, _SIDES[1] * final_radius_m  # to the centres, leftwards
+        entry_x, entry_y = fix.x_m - final_m * math.cos(course), fix.y_m - final_m * math.sin(course)
+        east = entry_x - second_m * math.sin(course) - self.x_m + first_m * np.sin(self.heading_rad)
+        north = entry_y + second_m * math.cos(course) - self.y_m - first_m * np.cos(self.heading_rad)
+        squared = east**2 + north**2 - (second_m - first_m) ** 2
+        straight_m = np.sqrt(np.maximum(squared, 0))
+        heading = np.arctan2(north, east) - np.arctan2(second_m - first_m, straight_m)
+        first = _SIDES[0] * _swept(_SIDES[0] * (heading - self.heading_rad))
+        second = _SIDES[1] * _swept(_SIDES[1] * (course - heading))
+        length_m = np.where(squared < -1e-3, np.inf, first * first_m + straight_m + second * second_m)
+        shortest = length_m.argmin(axis=0), np.arange(len(radius_m))
+        return first[shortest], straight_m[shortest], second[shortest]
 
     def _draw(self, length_m: Floats, curvature: Floats) -> None:
         self._lengths_m.append(length_m)
@@ -66,3 +74,9 @@ class Pen:
             self.x_m, self.y_m, self.heading_rad, length_m, curvature
         )
         self.is_turning = np.where(length_m > 0, curvature != 0, self.is_turning)
+
+
+def _swept(angle_rad: Floats) -> Floats:
+    """From 0 up to a full circle."""
+    angle = angle_rad % math.tau
+    return np.where((angle < _ROUNDING_RAD) | (angle > math.tau - _ROUNDING_RAD), 0.0, angle)

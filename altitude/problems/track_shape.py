@@ -22,8 +22,10 @@ from .track_pen import Pen
 _WIDEST_M = 40_000.0
 _TIGHTEST_SHARE = 0.6  # of the standard climbs' least radius: a slower climb turns tighter
 _NO_TURN_RAD = math.radians(5.0)  # a smaller turn is left out, which saves two legs
+_NO_STRAIGHT_M = 200.0  # a shorter one after a fix would be a leg for nothing
 _LOW_HEIGHT_M = 2500.0  # most turns are made below it
 _FITTED_POINTS = 60
+_NEAR_BIAS = 2.0  # a fit heeds the start of a track most, where the noise is made
 
 
 def _wrapped(angle_rad: Floats | float) -> Floats:
@@ -76,7 +78,7 @@ class TrackShape:
         rows: list[tuple[float, float, float]] = []
         for fix in self.fixes:
             rows += [straight, log_radius, offset] * (self.turns - 1)
-            rows += [straight, log_radius] + [straight] * (fix.heading_rad is not None)
+            rows += [straight, log_radius] + [log_radius, straight] * (fix.heading_rad is not None)
         return np.array(rows).T
 
     @property
@@ -92,17 +94,42 @@ class TrackShape:
         """The track of each row of variables."""
         variables, pen = iter(x.T), Pen(self.initial, len(x))
         for fix in self.fixes:
-            for turn in range(1, self.turns + 1):
-                pen.straight(self._flyable_m(next(variables) ** 2, pen.is_turning))
-                radius_m = np.exp(next(variables))
-                if turn < self.turns:
-                    pen.turn(_free_angle_rad(pen, radius_m, fix, next(variables)), radius_m)
-            if fix.heading_rad is None:
-                pen.turn(pen.angle_towards(fix, radius_m), radius_m)
-                pen.straight(np.hypot(fix.x_m - pen.x_m, fix.y_m - pen.y_m))
-            else:
-                pen.line_up(fix, fix.heading_rad, radius_m, self._flyable_m(next(variables) ** 2, True))
+            self._draw_to(fix, pen, variables)
         return pen.tracks()
+
+    def _draw_to(self, fix: Fix, pen: Pen, variables: Iterator[Floats]) -> None:
+        free = [(next(variables), next(variables), next(variables)) for _ in range(self.turns - 1)]
+        last_straight, last_radius_m = next(variables), np.exp(next(variables))
+        arrival = None
+        if fix.heading_rad is not None:
+            arrival = np.exp(next(variables)), self._flyable_m(next(variables) ** 2, True)
+        for straight, log_radius, offset_rad in free:
+            pen.straight(self._flyable_m(straight**2, pen.is_turning))
+            radius_m = np.exp(log_radius)
+            direct = (
+                pen.lining_up(fix, radius_m, *arrival)[0] if arrival else pen.angle_towards(fix, radius_m)
+            )
+            pen.turn(_free_angle_rad(pen, fix, offset_rad, direct), radius_m)
+        pen.straight(self._flyable_m(last_straight**2, pen.is_turning))
+        if arrival:
+            first_rad, straight_m, second_rad = pen.lining_up(fix, last_radius_m, *arrival)
+            pen.turn(first_rad, last_radius_m)
+            pen.straight(straight_m)
+            pen.turn(second_rad, arrival[0])
+            pen.straight(arrival[1])
+        else:
+            pen.turn(pen.angle_towards(fix, last_radius_m), last_radius_m)
+            pen.straight(np.hypot(fix.x_m - pen.x_m, fix.y_m - pen.y_m))
+
+    def widened(self, x: Floats, share: float) -> Floats:
+        """With every radius larger by about this share."""
+        lower, upper = self.bounds
+        return np.minimum(x + share * (lower > 0), upper)  # only the radii have a positive lower bound
+
+    def turns_made(self, track: Track) -> int:
+        """The least `turns` with which a shape expresses this track."""
+        sections = zip(self.fixes, self._turns_of(track), strict=True)
+        return max(len(turns) - (fix.heading_rad is not None) for fix, (turns, _) in sections)
 
     def simplifications(self) -> Iterator[tuple[int, float]]:
         """A variable and the value that saves a leg: a straight of no length, or a turn direct to the fix."""
@@ -114,17 +141,16 @@ class TrackShape:
         """A straight too short to roll out and in again is dropped or lengthened, whichever is nearer."""
         shortest_m = self.shortest_straight_m
         rounded_m = np.where(length_m < shortest_m / 2, 0.0, np.maximum(length_m, shortest_m))
-        return np.where(after_turn, rounded_m, length_m)
+        return np.where(after_turn, rounded_m, length_m * (length_m >= _NO_STRAIGHT_M))
 
     def vector(self, track: Track) -> Floats:
         """The variables of the nearest track: the same one, if it has no more turns than this shape."""
         lower, upper = self.bounds
-        target = points_along(Tracks.of([track]))[0]
+        target = points_along(Tracks.of([track]), _NEAR_BIAS)[0]
 
         def misses_m(unit: Floats) -> Floats:
-            return np.asarray(
-                points_along(self.tracks(lower + np.atleast_2d(unit) * (upper - lower))) - target
-            )
+            tracks = self.tracks(lower + np.atleast_2d(unit) * (upper - lower))
+            return np.asarray(points_along(tracks, _NEAR_BIAS) - target)
 
         def slopes(unit: Floats) -> Floats:
             misses = misses_m(unit + 1e-6 * np.eye(len(unit) + 1, len(unit), k=-1))
@@ -132,7 +158,7 @@ class TrackShape:
 
         guess = (self._largest_turns(track) - lower) / (upper - lower)
         if np.abs(misses_m(guess)).max() > 1:
-            guess = least_squares(lambda unit: misses_m(unit)[0], guess, slopes, (0, 1), max_nfev=30).x
+            guess = least_squares(lambda at: misses_m(at)[0], guess, slopes, (0, 1), ftol=0.01, max_nfev=30).x
         return np.asarray(lower + guess * (upper - lower))
 
     def _largest_turns(self, track: Track) -> Floats:
@@ -150,7 +176,7 @@ class TrackShape:
                 if following is not None and turn is not turns[self.turns - 1]:
                     variables.append(_offset_rad(turn, following.start, fix))
             if fix.heading_rad is not None:
-                variables.append(math.sqrt(_ahead_m(turns[-1].end, passing)))
+                variables += [math.log(turns[-1].radius_m), math.sqrt(_ahead_m(turns[-1].end, passing))]
             at = passing
         return np.asarray(np.clip(variables, *self.bounds))
 
@@ -168,9 +194,7 @@ class TrackShape:
                 first, last = max(first, since_m), min(last, until_m)
                 angle = (last - first) * abs(leg.curvature)
                 if angle > 1e-6:
-                    edges = np.linspace(
-                        first, last, 2 if angle < math.pi else 3
-                    )  # a variable turns under 180
+                    edges = np.linspace(first, last, 2 if angle < math.pi else 3)  # a free turn is under 180
                     poses = [_pose_at(track, edge) for edge in edges]
                     turns += [_Turn(a, b, 1 / abs(leg.curvature)) for a, b in pairwise(poses)]
             sections.append((turns, _pose_at(track, until_m)))
@@ -178,10 +202,10 @@ class TrackShape:
         return sections
 
 
-def points_along(tracks: Tracks) -> Floats:
-    """For each track, the x and then the y of points at equal shares of its length."""
+def points_along(tracks: Tracks, power: float = 1.0) -> Floats:
+    """For each track, the x and then the y of points at equal shares of its length, raised to a power."""
     lengths = tracks.length_m
-    left_m = np.outer(lengths.sum(axis=1), np.linspace(0, 1, _FITTED_POINTS))
+    left_m = np.outer(lengths.sum(axis=1), np.linspace(0, 1, _FITTED_POINTS) ** power)
     at = tuple(np.full(left_m.shape, value) for value in astuple(tracks.start))
     for length_m, curvature in zip(lengths.T[..., None], tracks.curvature.T[..., None], strict=True):
         flown_m = np.minimum(left_m, length_m)
@@ -215,10 +239,8 @@ def _padded(turns: list[_Turn], count: int, start: Pose, end: Pose) -> list[_Tur
     return turns
 
 
-def _free_angle_rad(pen: Pen, radius_m: Floats, fix: Fix, offset_rad: Floats) -> Floats:
-    """A slight turn is left out, and one that nearly points at the fix does so exactly: both save legs."""
+def _free_angle_rad(pen: Pen, fix: Fix, offset_rad: Floats, direct_rad: Floats) -> Floats:
+    """A slight turn is left out, and one that is nearly the direct one is made so: both save legs."""
     angle = _wrapped(np.arctan2(fix.y_m - pen.y_m, fix.x_m - pen.x_m) + offset_rad - pen.heading_rad)
-    if fix.heading_rad is None:
-        direct = pen.angle_towards(fix, radius_m)
-        angle = np.where(np.abs(angle - direct) < _NO_TURN_RAD, direct, angle)
+    angle = np.where(np.abs(angle - direct_rad) < _NO_TURN_RAD, direct_rad, angle)
     return np.where(np.abs(angle) < _NO_TURN_RAD, 0.0, angle)
