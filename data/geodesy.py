@@ -16,7 +16,6 @@ from .arrays import Floats
 
 if TYPE_CHECKING:
     from pyproj import Proj
-    from shapely import Geometry
 
 _PROBE_M = 10.0
 
@@ -83,12 +82,6 @@ class LocalFrame:
         """`to_geographic` for one point."""
         lat, lon = self.to_geographic(x_m, y_m)
         return float(lat), float(lon)
-
-    def shape_to_local(self, shape: "Geometry") -> "Geometry":
-        """Project the vertices of a shape given in (longitude, latitude)."""
-        import shapely
-
-        return shapely.transform(shape, lambda at: np.column_stack(self.to_local(at[:, 1], at[:, 0])))
 
     def course_deg(self, x_m: float, y_m: float, heading_rad: float) -> float:
         """The true course of a heading at a point. The frame's north is true only at its origin."""

@@ -102,7 +102,7 @@ def _route_notes(routes: Sequence[Route]) -> list[str]:
         spans = (
             dict.fromkeys([min(same, key=float), max(same, key=float)]) for same in zip(*figures, strict=True)
         )
-        text = "".join(chain(*zip(words, [*map(" to ".join, spans), ""], strict=True)))
+        text = "".join(chain(*zip(words, [*map("-".join, spans), ""], strict=True)))
         subject = f"{len(found)} routes" if len(found) > 1 else "A route"
         notes.append(f"{subject} by {listed(list(dict.fromkeys(planners)))}: {text}")
     return notes

@@ -28,7 +28,7 @@ def describe(case: Case, climb: NominalClimb) -> tuple[Reading, ...]:
         f"Study area: {(east - west) / 1000:,.0f} by {(north - south) / 1000:,.0f} km in cells of "
         f"{field.grid.cell_m:g} m, with {field.people.sum():,.0f} people.",
         f"Zones: {len(field.zones)}. Peaks: {len(field.peaks)}. Sensitive places: {len(case.places)}, "
-        f"of which {sum(math.isfinite(place.max_lamax_db) for place in case.places)} have a limit.",
+        f"{sum(math.isfinite(place.max_lamax_db) for place in case.places)} of them with a limit.",
     ]
     aircraft = (
         f"{data.description}, at {mission.mass_kg:,.0f} kg of at most {data.max_mass_kg:,.0f}.",

@@ -1,9 +1,11 @@
 """What the command line prints. Users' text is never read as markup or as a terminal's control codes."""
 
+import shutil
 import sys
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from textwrap import TextWrapper
 from typing import TYPE_CHECKING, Any
 
 from rich import box
@@ -27,6 +29,15 @@ def printable(text: str) -> str:
 
 def say(text: str = "") -> None:
     print(printable(text))
+
+
+def _say_wrapped(opening: str, text: str) -> None:
+    """A terminal would break the line in mid-word. Elsewhere it stays one line, for `grep`."""
+    if not sys.stdout.isatty():
+        return say(opening + text)
+    width, indent = max(shutil.get_terminal_size().columns, 40), " " * len(opening)
+    wrapper = TextWrapper(width, opening, indent, break_long_words=False, break_on_hyphens=False)
+    return say(wrapper.fill(printable(text)))
 
 
 def warn(text: str) -> None:
@@ -108,7 +119,7 @@ def _print_readings(summary: Mapping[str, Any]) -> None:
     for reading in summary["readings"]:
         say(reading["source"])
         for fact in reading["facts"]:
-            say(f"  {fact}")
+            _say_wrapped("  ", fact)
 
 
 def print_outcome(outcome: "Outcome") -> None:
@@ -127,7 +138,7 @@ def print_outcome(outcome: "Outcome") -> None:
         say(f"With other masses, weather and scatter, awakenings fall by {gains[0]:.0f} to {gains[1]:.0f} %.")
     say()
     for warning in summary["warnings"]:
-        say(f"Note: {warning}")
+        _say_wrapped("Note: ", warning)
     times = (
         f"{name} {'cached' if stage['cached'] else format(stage['seconds'], '.1f') + ' s'}"
         for name, stage in summary["stages"].items()

@@ -1,6 +1,7 @@
 """The published SID, flown on the standard climb to the same end state as every route."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import shapely
@@ -9,6 +10,7 @@ from ...data.departure import Departure
 from ...data.features import Fix
 from ...data.geodesy import LocalFrame
 from ...data.procedure import Procedure, ProcedureLeg
+from ...data.units import FT
 from ...planners.published import draw_procedure
 from ..flight.standard import nominal_climb, standard_profile
 from .scoring import Scorer
@@ -31,7 +33,18 @@ def fly_reference(
     scorer = Scorer(replace(case, mission=replace(scorer.mission, departure=departure)), scorer.objective)
     solution = scorer.solution(drawn.track, standard_profile(scorer.mission, climb), planned=False)
     named = replace(solution, id="sid", kind="reference", name=published.name)
-    return named, departure, (*notes, *drawn.notes)
+    return named, departure, (*notes, *drawn.notes, *_exit_too_low(drawn.fixes, ours.exit))
+
+
+def _exit_too_low(fixes: Sequence[Fix], exit_fix: Fix) -> list[str]:
+    """No flight climbs above the exit's altitude, so the SID would be blamed for a higher limit."""
+    highest = max(fixes, key=lambda fix: fix.min_altitude_m, default=exit_fix)
+    if highest.min_altitude_m <= exit_fix.min_altitude_m + 1:
+        return []
+    return [
+        f"It asks for {highest.min_altitude_m / FT:,.0f} ft at {highest.name}, but is flown only up to the "
+        f"exit's {exit_fix.min_altitude_m / FT:,.0f} ft. Raise exit.min_altitude_ft for a fair comparison."
+    ]
 
 
 def _ending_at(published: Procedure, exit_fix: Fix, frame: LocalFrame) -> tuple[Procedure, list[str]]:

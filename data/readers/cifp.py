@@ -13,6 +13,7 @@ from ..geodesy import course_and_distance, destination
 from ..procedure import Procedure, ProcedureLeg, Terminator, Turn
 from ..route_sources import ProcedureFile
 from ..units import FT, KT, NM
+from ..words import listed
 from .airports import runway_name
 from .fixes import find_fix
 
@@ -109,7 +110,7 @@ def _choose_sid(lines: list[str], airport: str, wanted: str | None) -> tuple[str
     if code is None and not airport and len(airports) == 1:
         code = next(iter(airports))
     if code is None:
-        held = ", ".join(sorted(airports)[:12]) + (" and more" if len(airports) > 12 else "")
+        held = listed(sorted(airports), 12)
         raise InputError(f"there is no SID of airport '{airport}'. It has SIDs of {held or 'no airport'}.")
     sids = airports[code]
     sid = "".join(wanted.split()).upper() if wanted else next(iter(sids))

@@ -46,7 +46,7 @@ def read_places(
     x, y, ambient, limit = (values.tolist() for values in (x_m[near], y_m[near], ambient_db, limit_db))
     places = tuple(map(Place, names, x, y, _kinds(table, file), ambient, limit))
     counts = ((kind, sum(place.kind == kind for place in places)) for kind in _KINDS)
-    fact = f"{len(places):,} places: {', '.join(f'{count:,} {kind}' for kind, count in counts if count)}."
+    fact = f"Places: {', '.join(f'{count:,} {kind}' for kind, count in counts if count)}."
     far = [f"Places dropped for lying outside the study area: {(~near).sum():,}."] if not near.all() else []
     return places, table.reading(fact, warnings=far)
 

@@ -24,6 +24,7 @@ from ..errors import InputError, did_you_mean
 from ..features import Reading
 from ..sources import TableFile
 from ..units import FT
+from ..words import listed
 from . import cells
 from .crs import WGS84, parse_crs, reproject
 from .sheets import Sheet, bare_key, name_key, read_sheet
@@ -126,7 +127,7 @@ class Table:
             found = [h for h in self.headers if name_key(h.split(" (column ")[0]) == name_key(name)]
             found = found or [h for h in self.headers if bare_key(h) == name_key(name)]
             if any(not self.frame[found[0]].equals(self.frame[other]) for other in found[1:]):
-                raise InputError(f"{self.name}: {_listed(found)} could each be '{name}'. Rename all but one.")
+                raise InputError(f"{self.name}: {_quoted(found)} could each be '{name}'. Rename all but one.")
             if found:
                 return found[0]
         return None
@@ -138,7 +139,7 @@ class Table:
             mend = f"Set `{option}` to one of them" if option else f"Name one '{names[0]}'"
             raise InputError(
                 f"{self.name} has no column '{names[0]}' for {what}.{did_you_mean(names[0], self.headers)} "
-                f"Its columns are {_listed(self.headers)}. {mend}."
+                f"Its columns are {_quoted(self.headers)}. {mend}."
             )
         return header
 
@@ -197,10 +198,10 @@ class Table:
         headers = self.position_headers()
         if not headers:
             raise InputError(
-                f"{self.name} has no columns 'lat' and 'lon'. Its columns are {_listed(self.headers)}. "
+                f"{self.name} has no columns 'lat' and 'lon'. Its columns are {_quoted(self.headers)}. "
                 "Set `lat_column` and `lon_column`, and `crs` if they are not degrees."
             )
-        self.note(f"Positions from {_listed(headers)}, in {self.source.crs or 'WGS 84 degrees'}.")
+        self.note(f"Positions from {_quoted(headers)}, in {self.source.crs or 'WGS 84 degrees'}.")
         if len(headers) == 1:
             return self._pairs(headers[0])
         if self._projected:
@@ -335,7 +336,5 @@ def _not_an_angle(axis: cells.Axis) -> str:
     )
 
 
-def _listed(headers: Sequence[str]) -> str:
-    return ", ".join(f"'{header[:60]}'" for header in headers[:40]) + (
-        " and more" if len(headers) > 40 else ""
-    )
+def _quoted(headers: Sequence[str]) -> str:
+    return listed([f"'{header[:60]}'" for header in headers], 40)

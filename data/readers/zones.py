@@ -17,6 +17,7 @@ from ..geodesy import LocalFrame
 from ..grid import Grid
 from ..sources import ZoneFile
 from ..units import FT, NM
+from ..words import listed
 from .airspace import Airspace, Limit, parse_limit
 from .crs import misses_study_area, parse_crs, shapes_to_frame
 from .formats import Unpacked, unpacked
@@ -87,13 +88,13 @@ def read_zones(
             unbounded.append(airspace.name)
         if terrain is None and any(limit and limit.above_ground for limit in (floor, ceiling)):
             over_ground.append(airspace.name)
-    warnings = [f"No ceiling is given, so none is assumed: {_some(unbounded)}."] if unbounded else []
+    warnings = [f"No ceiling is given, so none is assumed: {listed(unbounded)}."] if unbounded else []
     if over_ground:
         warnings.append(
-            f"With no terrain raster, limits above ground count from the aerodrome: {_some(over_ground)}."
+            f"With no terrain raster, limits above ground count from the aerodrome: {listed(over_ground)}."
         )
-    listed = f": {_some([_described(zone) for zone in zones])}" if zones else ""
-    facts = [f"{len(zones):,} of its {len(found):,} zones apply{listed}.", *facts, *read.facts]
+    names = f": {listed([_described(zone) for zone in zones], 8)}" if zones else ""
+    facts = [f"Zones that apply, {len(zones):,} of {len(found):,}{names}.", *facts, *read.facts]
     return tuple(zones), Reading(read.source, tuple(facts), (*warnings, *read.warnings), file.credit)
 
 
@@ -236,10 +237,10 @@ def _chosen(found: list[Airspace], file: ZoneFile) -> tuple[list[Airspace], list
             left_out[airspace.kind or "none"] += 1
         elif airspace.name.casefold() not in ignored:
             chosen.append(airspace)
-    facts = [f"Ignored: {_some(list(file.ignore))}."] if ignored else []
+    facts = [f"Ignored: {listed(file.ignore, 8)}."] if ignored else []
     if left_out:
         counts = [f"{count} of {kind}" for kind, count in left_out.items()]
-        facts.append(f"Left out by class (`classes`): {_some(counts)}.")
+        facts.append(f"Left out by class (`classes`): {listed(counts, 8)}.")
     return chosen, facts
 
 
@@ -266,7 +267,3 @@ def _described(zone: Zone) -> str:
     floor = f"{zone.floor_m / FT:,.0f} ft" if math.isfinite(zone.floor_m) else "surface"
     ceiling = f"{zone.ceiling_m / FT:,.0f} ft" if math.isfinite(zone.ceiling_m) else "unlimited"
     return f"{zone.name} ({floor} to {ceiling})"
-
-
-def _some(items: list[str]) -> str:
-    return ", ".join(items[:8]) + (f" and {len(items) - 8:,} more" if len(items) > 8 else "")

@@ -71,7 +71,16 @@ def test_a_mass_of_another_type_names_the_mend(quietclimb, tmp_path):
     assert "--aircraft B77W" in finished.err
 
 
+def test_an_exit_below_the_sids_own_limits_is_named_as_the_cause(quietclimb, shared):
+    quietclimb("init", "KVNY", "16R", "--to", "342026N 1182716W", "-o", "harys.toml")
+    cifp = shared / "procedures" / "FAACIFP18_2004_KBUR_KVNY.txt"
+    check = ["check", "harys.toml", "--json", "--set", f"reference.file={cifp}"]
+    assert "--set reference.file.sid=" in quietclimb(*check).err
+    check += ["--set", "reference.file.sid=HARYS3"]
+    assert notes_with(quietclimb(*check).summary, "Raise exit.min_altitude_ft")
+
+
 def test_routes_share_a_note_that_differs_only_in_its_figures():
     found = [("astar", "9.5"), ("astar", "61.0"), ("pastar", "12.5")]
     routes = [SimpleNamespace(planner=name, notes=(f"R 12 makes it {km} km.",)) for name, km in found]
-    assert _route_notes(routes) == ["3 routes by astar and pastar: R 12 makes it 9.5 to 61.0 km."]
+    assert _route_notes(routes) == ["3 routes by astar and pastar: R 12 makes it 9.5-61.0 km."]

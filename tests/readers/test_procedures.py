@@ -247,7 +247,7 @@ def test_a_transition_joins_on_and_borrows_a_missing_fix(cifp):
         ("KVNY", "16R", {"sid": "HARYS4"}, "Did you mean 'HARYS3'"),
         ("KVNY", "34L", {"sid": "HARYS3"}, "only 16R"),
         ("KVNY", "16R", {"sid": "HARYS3", "transition": "X"}, "one of BLH"),
-        ("KLAX", "25R", {}, "KBUR, KVNY"),
+        ("KLAX", "25R", {}, "KBUR and KVNY"),
     ],
 )
 def test_the_cifp_lists_the_choices(cifp, airport, runway, options, message):
