@@ -112,8 +112,8 @@ def _table_at(model: type[BaseModel], location: Sequence[int | str]) -> type[Bas
     return model
 
 
-def _belongs_elsewhere(model: type[BaseModel], key: str) -> str:
-    """A key lands in the wrong table when it is typed below a heading, or without its prefix."""
+def _hint(model: type[BaseModel], key: str, known: list[str]) -> str:
+    """A key may be misspelt, or in the wrong table: typed below a heading, or without its prefix."""
     if key in model.model_fields:
         return f" '{key}' is a top-level key: in the file it goes above the first [table]."
     homes = [
@@ -121,7 +121,10 @@ def _belongs_elsewhere(model: type[BaseModel], key: str) -> str:
         for name, field in model.model_fields.items()
         if any(key in table.model_fields for table in models_in(field.annotation))
     ]
-    return f" Did you mean {homes[0]}?" if len(homes) == 1 else ""
+    otherwise = (
+        f" Did you mean {homes[0]}?" if len(homes) == 1 else f" The keys here are: {', '.join(known)}."
+    )
+    return did_you_mean(key, known) or otherwise
 
 
 def _explain(model: type[BaseModel], error: ErrorDetails) -> str:
@@ -129,12 +132,7 @@ def _explain(model: type[BaseModel], error: ErrorDetails) -> str:
     key = ".".join(map(str, location))
     fields = _table_at(model, location[:-1]).model_fields
     if error["type"] == "extra_forbidden":
-        hint = (
-            _belongs_elsewhere(model, str(location[-1]))
-            or did_you_mean(str(location[-1]), fields)
-            or f" The keys here are: {', '.join(fields)}."
-        )
-        return f"unknown key '{key}'.{hint}"
+        return f"unknown key '{key}'.{_hint(model, str(location[-1]), list(fields))}"
     field = fields.get(str(location[-1])) if location else None
     meaning = f" ({field.description.rstrip('.')})" if field and field.description else ""
     if error["type"] == "missing":
