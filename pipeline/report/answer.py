@@ -8,7 +8,7 @@ from ...altitude.problems.impact import Impact
 from ...altitude.problems.solution import Solution
 from ...data.trajectory import CAS, HEIGHT
 from ...data.units import FT, KT
-from .choices import Choice, Choices, reaches_exit
+from .choices import Choice, Choices
 from .footprints import CHANGES_DB, LOUD_DB
 from .page import Tile, Verdict
 from .words import amount, change, counted, duration, noted, number, percent
@@ -56,7 +56,7 @@ def _sentence(choices: Choices, one: Solution) -> str:
         woken = f"about {counted(one.awakenings, 'person', 'people')}" if round(one.awakenings) else "nobody"
         return f"{subject} is expected to wake {woken}, and burns {amount(one.fuel_kg, 'kg')} of fuel."
     waking = _waking(one.awakenings, sid.awakenings)
-    if not reaches_exit(findings, one):
+    if not findings.reaches_exit(one):
         return f"{subject}, which is bound elsewhere, {waking}."
     fuel = 100 * (one.comparable_fuel_kg / sid.comparable_fuel_kg - 1)
     burning = (
@@ -94,7 +94,7 @@ def is_corrected(one: Solution) -> bool:
 
 def _tiles(choices: Choices, choice: Choice) -> list[Tile]:
     sid, objective = choices.sid, choices.findings.objective
-    same_end = reaches_exit(choices.findings, choice.solution)
+    same_end = choices.findings.reaches_exit(choice.solution)
 
     def tile(name: str, label: str, show: Callable[[float], str], compared: bool = True) -> Tile:
         def read(one: Choice) -> float:
@@ -125,7 +125,7 @@ def _tiles(choices: Choices, choice: Choice) -> list[Tile]:
 def _caveats(choices: Choices, choice: Choice) -> Iterator[str]:
     findings, one, sid = choices.findings, choice.solution, choices.findings.reference
     mission = findings.case.mission
-    if not reaches_exit(findings, one):
+    if not findings.reaches_exit(one):
         yield f"It does not pass {mission.departure.exit.name}, so fuel, time and distance are not compared."
         return
     if choices.sid and one.kind == "planned":
@@ -188,7 +188,7 @@ def flown_sentence(choices: Choices) -> str:
     findings, exit_name = choices.findings, choices.findings.case.mission.departure.exit.name
     if len(findings.flown) < 2:
         return ""
-    passing = [one for one in findings.flown if reaches_exit(findings, one)]
+    passing = [one for one in findings.flown if findings.reaches_exit(one)]
     woken = [one.awakenings for one in passing or findings.flown]
     spread = f"from {number(min(woken))} to {number(max(woken))} people each, typically " * (len(woken) > 1)
     waking = f"would wake {spread}{number(statistics.median(woken))} at night"

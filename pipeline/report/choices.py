@@ -9,15 +9,12 @@ from ...altitude.problems.impact import Impact
 from ...altitude.problems.solution import Solution
 from ...data.arrays import Floats
 from ...data.features import Town
-from ...data.trajectory import X, Y
-from ...data.units import NM
 from ..findings import Findings
 from ..tables import ground_points
 from .footprints import Footprints, Tally
 from .words import estimate_label
 
 _MOST_PLANNED, _MOST_FLOWN = 40, 30  # each costs up to 100 kB of the page
-_AT_EXIT_M = 5 * NM
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,17 +85,10 @@ class Choices:
         return self.sid_name if solution.kind == "reference" else f"Route {solution.id}"
 
 
-def reaches_exit(findings: Findings, solution: Solution) -> bool:
-    """If not, it was bound elsewhere, and its fuel, time and distance compare with nothing."""
-    exit_fix, flight = findings.case.mission.departure.exit, solution.trajectory
-    miss_m = np.hypot(flight.last(X) - exit_fix.x_m, flight.last(Y) - exit_fix.y_m)
-    return solution.kind != "flown" or bool(miss_m <= _AT_EXIT_M)
-
-
 def _typical(findings: Findings) -> Solution:
     """The one of middling noise, among those that reach the exit if any do."""
     flights = findings.planned or findings.flown or findings.solutions
-    fit = [one for one in flights if reaches_exit(findings, one)] or flights
+    fit = [one for one in flights if findings.reaches_exit(one)] or flights
     return sorted(fit, key=lambda one: one.noise)[(len(fit) - 1) // 2]
 
 

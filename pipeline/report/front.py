@@ -6,7 +6,7 @@ from ...altitude.problems.solution import Solution, objectives_of
 from . import svg
 from .answer import is_corrected, objective_title
 from .chart import Chart, span_of
-from .choices import Choices, reaches_exit
+from .choices import Choices
 from .drawing import Drawing, Symbol, symbol
 from .palette import BLUE, INK, MUTED, PAPER, area, line
 from .svg import Style
@@ -26,7 +26,7 @@ def front_chart(choices: Choices, width: int) -> Drawing:
     findings = choices.findings
     drawn = Drawing("Noise against fuel, for each route", width, 430 if width > 500 else 380)
     # Flights bound elsewhere would stretch the axes until the front was a dot.
-    framed = [one for one in findings.solutions if not findings.planned or reaches_exit(findings, one)]
+    framed = [one for one in findings.solutions if not findings.planned or findings.reaches_exit(one)]
     fuel_kg, noise = objectives_of(framed).T
     corrected = ", corrected to one end state" if any(map(is_corrected, findings.solutions)) else ""
     chart = Chart(
@@ -53,7 +53,7 @@ def front_chart(choices: Choices, width: int) -> Drawing:
 def _kind(choices: Choices, one: Solution, front: tuple[Solution, ...]) -> str:
     if one.kind == "planned":
         return "Best trade-offs" if one in front else "Other routes"
-    return "Recorded flights" if reaches_exit(choices.findings, one) else "Recorded flights bound elsewhere"
+    return "Recorded flights" if choices.findings.reaches_exit(one) else "Recorded flights bound elsewhere"
 
 
 def _draw_points(chart: Chart, choices: Choices) -> None:

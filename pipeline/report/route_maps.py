@@ -6,7 +6,7 @@ import shapely
 from ...data.features import Fix, Town
 from ..tables import ground_points
 from . import palette
-from .choices import Choice, Choices, reaches_exit
+from .choices import Choice, Choices
 from .footprints import CHANGES_DB
 from .maps import Backdrop, Map, box_round
 from .palette import BLUE, INK, PURPLE, area, line
@@ -27,7 +27,7 @@ def _designed(choices: Choices) -> list[Choice]:
     """Whom the maps must hold. Flights bound elsewhere may leave them."""
     findings = choices.findings
     kept = [one for one in choices.all if one.solution.kind == "planned"]
-    kept = kept or [one for one in choices.all if reaches_exit(findings, one.solution)] or list(choices.all)
+    kept = kept or [one for one in choices.all if findings.reaches_exit(one.solution)] or list(choices.all)
     return [choices.first, *kept, *([choices.sid] if choices.sid else [])]
 
 

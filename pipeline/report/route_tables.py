@@ -12,7 +12,7 @@ from ...planners.coded_leg import CodedLeg
 from ..findings import Findings
 from ..tables import coded_legs, ground_points
 from .answer import is_corrected
-from .choices import Choice, Choices, reaches_exit
+from .choices import Choice, Choices
 from .footprints import CHANGES_DB, LOUD_DB, Tally
 from .page import Table
 from .words import amount, change, listed, noted, number
@@ -84,7 +84,7 @@ def planner_table(choices: Choices) -> Table:
     """Kim & Liem's table 2, with noise and fuel: every planner's routes on the standard climb."""
     findings = choices.findings
     sid, route = findings.reference, findings.recommended
-    flown = [one for one in findings.flown if reaches_exit(findings, one)] or findings.flown
+    flown = [one for one in findings.flown if findings.reaches_exit(one)] or findings.flown
     others = {"From SID": _as_lines([sid] if sid else []), "From recorded": _as_lines(flown)}
 
     def row(name: str, one: Solution, weight: str = "", overflown: str = "") -> dict[str, str]:
@@ -132,13 +132,13 @@ def flight_table(choices: Choices) -> Table:
         {
             "Flight": one.name or one.id,
             f"Passes {findings.case.mission.departure.exit.name}": "yes"
-            if reaches_exit(findings, one)
+            if findings.reaches_exit(one)
             else "no",
             "Length, NM": number(one.length_m / NM, 1),
             **_fuel(one),
             noted("People woken", choices.estimate): number(one.awakenings),
             "Against SID": change(one.awakenings, findings.reference.awakenings)
-            if findings.reference and reaches_exit(findings, one)
+            if findings.reference and findings.reaches_exit(one)
             else "",
             "Rules": _verdict(one.violations),
         }
@@ -205,7 +205,7 @@ def _checks(findings: Findings, solution: Solution) -> Iterator[tuple[str, tuple
     )
     if solution.kind == "planned":
         yield f"At most {rules.max_legs} legs, with room between turns", ("leg_",)
-    if reaches_exit(findings, solution):
+    if findings.reaches_exit(solution):
         yield "Meets the limits at its waypoints", ("fix", "end state", "ceiling")
     if case.field.zones:
         waived = listed(list(case.mission.departure.waived_zones))
