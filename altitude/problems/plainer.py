@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...data.arrays import Floats, Ints
+from ...data.track import Track
 from ..search.single import minimise
 from .joint import JointProblem
 from .workbench import Workbench
 
 # The shares of fuel and of noise that a design may give up for each leg saved, and for all its other changes.
 _SLACK = np.array([0.001, 0.004])
+_FIT_TRIES = 8  # a fit that is going to be close gets there in a few
 _WIDENINGS = (0.0, 0.02, 0.06)  # of a fitted track's radii, which may have come out just too tight
 _MENDABLE = 20  # times the slack: a design that starts further off is not polished
 _POLISH_RADIUS = 0.15  # of the radius where a local search begins
@@ -52,7 +54,7 @@ def plainer_designs(
         for row in range(len(x)):
             if row in found or shape.track.turns_made(tracks[row]) <= count:
                 continue
-            fits = _fits(fewer, fewer.shape.track.vector(tracks[row]), x[row, shape.track_variables :])
+            fits = _fits(fewer, tracks[row], x[row, shape.track_variables :])
             saved = int(legs[row] - _leg_counts(fewer, fits)[0])
             limits = np.minimum(objectives[row] + saved * slack[row], caps[row])
             share = budget // (turns - 1) if row == chief else 0
@@ -72,8 +74,9 @@ def _leg_counts(problem: JointProblem, x: Floats) -> Ints:
     return np.array([len(tracks[row].legs) for row in range(len(x))])
 
 
-def _fits(problem: JointProblem, track: Floats, climb: Floats) -> Floats:
-    return np.array([np.r_[problem.shape.track.widened(track, share), climb] for share in _WIDENINGS])
+def _fits(problem: JointProblem, track: Track, climb: Floats) -> Floats:
+    fitted = problem.shape.track.vector(track, _FIT_TRIES)
+    return np.array([np.r_[problem.shape.track.widened(fitted, share), climb] for share in _WIDENINGS])
 
 
 def _within(

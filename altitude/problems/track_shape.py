@@ -143,7 +143,7 @@ class TrackShape:
         rounded_m = np.where(length_m < shortest_m / 2, 0.0, np.maximum(length_m, shortest_m))
         return np.where(after_turn, rounded_m, length_m * (length_m >= _NO_STRAIGHT_M))
 
-    def vector(self, track: Track) -> Floats:
+    def vector(self, track: Track, tries: int = 30) -> Floats:
         """The variables of the nearest track: the same one, if it has no more turns than this shape."""
         lower, upper = self.bounds
         target = points_along(Tracks.of([track]), _NEAR_BIAS)[0]
@@ -158,7 +158,9 @@ class TrackShape:
 
         guess = (self._largest_turns(track) - lower) / (upper - lower)
         if np.abs(misses_m(guess)).max() > 1:
-            guess = least_squares(lambda at: misses_m(at)[0], guess, slopes, (0, 1), ftol=0.01, max_nfev=30).x
+            guess = least_squares(
+                lambda at: misses_m(at)[0], guess, slopes, (0, 1), ftol=0.01, max_nfev=tries
+            ).x
         return np.asarray(lower + guess * (upper - lower))
 
     def _largest_turns(self, track: Track) -> Floats:
