@@ -1,13 +1,13 @@
 """MOEA/D against NSGA-II on the joint design problem, and how far seeds agree on the recommended route.
 
-python benchmarks/optimisers.py [SEEDS]        (needs the Eurostat grid in ../shared/data)
+python benchmarks/optimisers.py [SEEDS]        (needs the population files in ../shared/data)
 """
 
 import sys
 
 import moocore
 import numpy as np
-from studies import EUROSTAT, joint_problem, study_of
+from studies import EUROSTAT, WORLDPOP, joint_problem, study_of
 
 from quietclimb.altitude.problems.solution import recommend
 from quietclimb.altitude.search.moead import moead
@@ -33,8 +33,8 @@ def hypervolumes(example, seeds):
         )
 
 
-def agreement(example, seeds):
-    studies = (study_of(example, EUROSTAT, seed=seed) for seed in seeds)
+def agreement(example, population, seeds):
+    studies = (study_of(example, population, seed=seed) for seed in seeds)
     woken = [recommend(study.refine.solutions, study.reference[0]).awakenings for study in studies]
     print(f"{example:22}{min(woken):.0f} to {max(woken):.0f}: {max(woken) / min(woken) - 1:.1%} apart")
 
@@ -46,4 +46,5 @@ if __name__ == "__main__":
         hypervolumes(example, seeds)
     print("Awakenings of the recommended route, on default settings")
     for example in EXAMPLES:
-        agreement(example, seeds)
+        agreement(example, EUROSTAT, seeds)
+    agreement("hong-kong-bekol", WORLDPOP, seeds)

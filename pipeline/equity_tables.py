@@ -1,6 +1,5 @@
 """An equity study as files for spreadsheets, a GIS and a procedure designer."""
 
-
 import numpy as np
 
 from ..altitude.problems.case import Case

@@ -17,7 +17,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 def _cell(value: Any) -> Any:
     if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS):
         return f"'{value}"  # a spreadsheet would run it otherwise
-    return f"{value:.11g}" if isinstance(value, float) else value
+    return f"{value:.13g}" if isinstance(value, float) else value
 
 
 def csv_bytes(rows: Sequence[Mapping[str, Any]]) -> bytes:

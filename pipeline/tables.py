@@ -34,7 +34,7 @@ def trajectory_csv(trajectory: Trajectory, frame: LocalFrame, elevation_m: float
         "corrected_thrust_lbf": trajectory[THRUST] / LBF,
         "fuel_kg": trajectory[FUEL],
     }
-    rows = np.column_stack(list(columns.values())).round(8).tolist()
+    rows = np.column_stack(list(columns.values())).round(10).tolist()
     return csv_bytes([dict(zip(columns, row, strict=True)) for row in rows])
 
 

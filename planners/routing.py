@@ -267,5 +267,5 @@ def _other_side(asking: Asking, routes: Sequence[Route]) -> Route | None:
     ):
         return None  # only wider or narrower, and not the other side of anything
     return replace(
-        other, notes=(*other.notes, "An alternative that was asked to keep apart from the others.")
+        other, notes=(*other.notes, "It was planned to pass a town on the other side from the rest.")
     )

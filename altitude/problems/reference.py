@@ -26,7 +26,9 @@ def fly_reference(
     case, ours = scorer.case, scorer.mission.departure
     published, notes = _ending_at(published, ours.exit, case.field.frame)
     unconstrained = replace(scorer.mission, departure=replace(ours, first_fix=None, via=()))
-    drawn = draw_procedure(published, case.field.frame, ours.runway, nominal_climb(unconstrained), ours.rules)
+    # Its turns are as tight as its own climb allows: wider ones would add fuel, and flatter our routes.
+    envelope = nominal_climb(unconstrained, [climb])
+    drawn = draw_procedure(published, case.field.frame, ours.runway, envelope, ours.rules)
     goal = (ours.exit.x_m, ours.exit.y_m)
     on_the_way = tuple(fix for fix in drawn.fixes if math.dist((fix.x_m, fix.y_m), goal) > _SAME_POINT_M)
     departure = replace(ours, first_fix=None, via=on_the_way, waived_zones=())
