@@ -9,6 +9,7 @@ from .task import Task
 
 _CROSSOVER_INDEX = 15.0
 _CROSSOVER_CHANCE = 0.9
+_PATIENCE = 50  # generations in which no child gets in; by then nearly all are repeats
 
 
 def nsga2(task: Task) -> None:
@@ -18,13 +19,17 @@ def nsga2(task: Task) -> None:
 
 class _Nsga2(Generations):
     def _begin(self, first: Members) -> None:
-        self._members = first
+        self._members, self._idle = first, 0
 
     def _advance(self, infills: None = None) -> None:
         pool = self._members.joined(self._scored(self._children()))
         # Copies would crowd the other members out of a small integer space.
         pool = pool.take(np.array(list({x.tobytes(): row for row, x in enumerate(pool.x)}.values())))
+        before = {x.tobytes() for x in self._members.x}
         self._members = pool.take(pool.best_first(self.size))
+        self._idle = self._idle + 1 if before.issuperset(x.tobytes() for x in self._members.x) else 0
+        if self._idle >= _PATIENCE:
+            self.termination.terminate()
 
     def _children(self) -> Floats:
         space, random, pairs = self.task.space, self.task.random, (self.size + 1) // 2
