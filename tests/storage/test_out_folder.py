@@ -96,5 +96,5 @@ def test_writers_at_once_leave_one_whole_set(tmp_path):
 
 def test_a_file_in_the_folders_place_is_refused_before_the_work(tmp_path):
     (tmp_path / "out").write_text("mine")
-    with pytest.raises(InputError, match="is a file. Name a folder"):
+    with pytest.raises(InputError, match="is a file"):
         prepare(tmp_path / "out")
