@@ -8,6 +8,7 @@ FILE_BYTES = 1_000_000_000  # of a file that is read whole; rasters and GeoPacka
 UNPACKED_BYTES = 2_000_000_000
 RASTER_PIXELS = 1_000_000_000  # within the study area
 TABLE_COLUMNS = 5_000
+FARTHEST_FIX_M = 1_000_000.0  # from the runway: no departure ends farther away
 TRACK_POINTS = 5_000_000
 
 

@@ -85,6 +85,10 @@ class Track:
         curvature = np.array([*(leg.curvature for leg in self.legs), 0.0])
         return advance(x_m[index], y_m[index], heading[index], distance - starts[index], curvature[index])
 
+    def pose_at(self, distance_m: float) -> Pose:
+        """`at` for one distance."""
+        return Pose(*map(float, self.at(distance_m)))
+
     def points(self, step_m: float = 100.0) -> Floats:
         """Evenly spaced (x, y) rows from start to end, at most `step_m` apart."""
         count = max(2, math.ceil(self.length_m / step_m) + 1)

@@ -10,6 +10,7 @@ from ..data.departure import Ceiling, Departure
 from ..data.errors import InputError
 from ..data.features import Fix, Peak, Place, Runway, Zone
 from ..data.geodesy import LocalFrame, course_and_distance
+from ..data.limits import FARTHEST_FIX_M
 from ..data.procedure import Procedure, ProcedureLeg
 from ..data.scenario import Scenario
 from ..data.scenario_places import FixSettings, PlaceSettings, ReferenceSettings, RequiredFix, ZoneSettings
@@ -17,7 +18,6 @@ from ..data.track import Pose
 from ..data.units import FT, KT, NM
 
 _RUNWAY_LENGTHS_M = (100.0, 12_000.0)
-_FURTHEST_FIX_M = 1_000_000.0
 _CIRCLE_SIDES = 96
 
 
@@ -40,10 +40,10 @@ def frame_of(scenario: Scenario) -> LocalFrame:
 def nearby_point(frame: LocalFrame, key: str, lat: float, lon: float) -> tuple[float, float]:
     """x and y of a point that a departure could reach."""
     distance_m = course_and_distance(frame.lat, frame.lon, lat, lon)[1]
-    if distance_m > _FURTHEST_FIX_M:
+    if distance_m > FARTHEST_FIX_M:
         raise InputError(
             f"{key} at {lat:g}, {lon:g} is unreachable: it lies {distance_m / 1000:,.0f} km from the runway, "
-            f"and a departure ends within {_FURTHEST_FIX_M / 1000:,.0f} km. Check the signs and the order of "
+            f"and a departure ends within {FARTHEST_FIX_M / 1000:,.0f} km. Check the signs and the order of "
             "lat and lon."
         )
     return frame.point(lat, lon)

@@ -45,18 +45,14 @@ def code_legs(
     legs: list[CodedLeg] = []
     start_m, origin = 0.0, frame.position(track.start.x_m, track.start.y_m)
     for end in ends:
-        at = _pose(track, end.distance_m)
+        at = track.pose_at(end.distance_m)
         fix = end.fix if end.fix and end.on_fix else Fix(next(names), at.x_m, at.y_m)
         leg = _straight(len(legs) + 1, origin, fix, frame)
         if end.curvature:
-            leg = _curved(leg, _pose(track, start_m), end.distance_m - start_m, end.curvature, frame)
+            leg = _curved(leg, track.pose_at(start_m), end.distance_m - start_m, end.curvature, frame)
         legs.append(_with_limits(leg, start_m, end, ends, departure, trajectory))
         start_m, origin = end.distance_m, (leg.lat, leg.lon)
     return tuple(legs)
-
-
-def _pose(track: Track, distance_m: float) -> Pose:
-    return Pose(*map(float, track.at(distance_m)))
 
 
 def _leg_ends(track: Track, frame: LocalFrame) -> Iterator[_End]:
@@ -73,7 +69,7 @@ def _leg_ends(track: Track, frame: LocalFrame) -> Iterator[_End]:
 
 def _off_geodesic_m(track: Track, start_m: float, length_m: float, frame: LocalFrame) -> float:
     """A TF leg is a geodesic, which is straight in the local frame only where it points at the origin."""
-    start, end = _pose(track, start_m), _pose(track, start_m + length_m)
+    start, end = track.pose_at(start_m), track.pose_at(start_m + length_m)
     origin = frame.position(start.x_m, start.y_m)
     course, distance = course_and_distance(*origin, *frame.position(end.x_m, end.y_m))
     return abs(ahead_and_left(start, *frame.point(*destination(*origin, course, distance / 2)))[1])
@@ -103,9 +99,9 @@ def _closest(track: Track, fix: Fix, from_m: float, last: bool) -> tuple[float, 
     misses = np.hypot(x_m - fix.x_m, y_m - fix.y_m)
     overhead = np.flatnonzero((misses < OVERHEAD_M) & (np.diff(misses, append=math.inf) >= 0))
     near_m = float(distances[overhead[-1 if last else 0] if len(overhead) else np.argmin(misses)])
-    ahead_m = ahead_and_left(_pose(track, near_m), fix.x_m, fix.y_m)[0]
+    ahead_m = ahead_and_left(track.pose_at(near_m), fix.x_m, fix.y_m)[0]
     passed_m = min(max(near_m + ahead_m, from_m), track.length_m)
-    return passed_m, math.hypot(*ahead_and_left(_pose(track, passed_m), fix.x_m, fix.y_m))
+    return passed_m, math.hypot(*ahead_and_left(track.pose_at(passed_m), fix.x_m, fix.y_m))
 
 
 def _straight(sequence: int, origin: tuple[float, float], fix: Fix, frame: LocalFrame) -> CodedLeg:

@@ -197,9 +197,9 @@ class TrackShape:
                 angle = (last - first) * abs(leg.curvature)
                 if angle > 1e-6:
                     edges = np.linspace(first, last, 2 if angle < math.pi else 3)  # a free turn is under 180
-                    poses = [_pose_at(track, edge) for edge in edges]
+                    poses = [track.pose_at(edge) for edge in edges]
                     turns += [_Turn(a, b, 1 / abs(leg.curvature)) for a, b in pairwise(poses)]
-            sections.append((turns, _pose_at(track, until_m)))
+            sections.append((turns, track.pose_at(until_m)))
             since_m = until_m
         return sections
 
@@ -213,10 +213,6 @@ def points_along(tracks: Tracks, power: float = 1.0) -> Floats:
         flown_m = np.minimum(left_m, length_m)
         at, left_m = advance(at[0], at[1], at[2], flown_m, curvature), left_m - flown_m
     return np.hstack(at[:2])
-
-
-def _pose_at(track: Track, distance_m: float) -> Pose:
-    return Pose(*map(float, track.at(distance_m)))
 
 
 def _ahead_m(at: Pose, other: Pose) -> float:

@@ -8,8 +8,7 @@ from pathlib import Path
 
 from ..errors import InputError, did_you_mean
 from ..geodesy import course_and_distance
-
-FARTHEST_FIX_M = 1_000_000.0  # no departure ends farther away: this is a namesake
+from ..limits import FARTHEST_FIX_M
 
 _KINDS = {"3": "VOR", "13": "DME", "2": "NDB"}  # by row code; the rest are parts of an ILS
 _PRECEDENCE = ("fix", "VOR", "DME", "NDB")
