@@ -11,14 +11,14 @@ from pathlib import Path
 import numpy as np
 
 from quietclimb.altitude.flight.standard import standard_profile
-from quietclimb.altitude.problems.fleet.problem import FleetModel
-from quietclimb.altitude.problems.refine import joint_shape
-from quietclimb.data.scenario_file import load_scenario
-from quietclimb.data.scenario_search import RefineSettings
-from quietclimb.pipeline.allocation_study import FleetStudy
-from quietclimb.pipeline.cache import Cache
-from quietclimb.pipeline.commands import carry_out
+from quietclimb.altitude.problems.allocation.problem import FleetModel
+from quietclimb.altitude.problems.refine import joint_encoding
+from quietclimb.data.scenario.load import load_scenario
+from quietclimb.data.scenario.stages import RefineSettings
+from quietclimb.pipeline.cache.store import Cache
 from quietclimb.pipeline.runner import Runner
+from quietclimb.pipeline.studies.allocation.study import FleetStudy
+from quietclimb.pipeline.studies.commands import carry_out
 
 PAPER_HOURS = {"rotterdam-woody": 4.31, "schiphol-lunix": 12.06}  # with three objectives, on a Core i5
 DESIGNS = 40
@@ -43,13 +43,15 @@ def whole_run(study):
 def short_cuts(study):
     """The cost of scoring a design in full, as the search does, and when only its allocation is new."""
     tracks, shaping = [route.track for route in study.surface], RefineSettings(profile="nadp", turns=3)
-    shapes = [joint_shape(t.mission, study.climb, study.initial, tracks, None, shaping) for t in study.fleet]
+    encodings = [
+        joint_encoding(t.mission, study.climb, study.initial, tracks, None, shaping) for t in study.fleet
+    ]
     model, climb = (
-        FleetModel(study.case, study.fleet, shapes, study.climb),
+        FleetModel(study.case, study.fleet, encodings, study.climb),
         standard_profile(study.mission, "nadp2"),
     )
     random, space = np.random.default_rng(1), model.space
-    routes = model.shape.vectors([(tracks[0], climb), (tracks[-1], climb)]).ravel()
+    routes = model.encoding.vectors([(tracks[0], climb), (tracks[-1], climb)]).ravel()
     designs = space.sample(DESIGNS, random)
     designs[:, : len(routes)] = routes * random.normal(1, 0.003, (DESIGNS, len(routes)))
     designs, anything = space.nearest(designs), np.full(DESIGNS, np.inf)

@@ -13,10 +13,10 @@ from quietclimb.altitude.flight.standard import standard_profile
 from quietclimb.altitude.problems.equity.design import places_problem
 from quietclimb.altitude.problems.scoring import Scorer
 from quietclimb.altitude.search.single import best_row, minimise
-from quietclimb.data.scenario_file import load_scenario
-from quietclimb.pipeline.cache import Cache
-from quietclimb.pipeline.commands import carry_out
+from quietclimb.data.scenario.load import load_scenario
+from quietclimb.pipeline.cache.store import Cache
 from quietclimb.pipeline.runner import Runner
+from quietclimb.pipeline.studies.commands import carry_out
 from quietclimb.pipeline.study import Study
 
 

@@ -9,7 +9,7 @@ from studies import EUROSTAT, POSTCODES, WORLDPOP, study_of
 from quietclimb.altitude.problems.scoring import Scorer
 from quietclimb.data.trajectory import FUEL, HEIGHT, TIME
 from quietclimb.data.units import FT
-from quietclimb.pipeline.conclusions import findings_of
+from quietclimb.pipeline.studies.conclusions import findings_of
 
 PAPER = {"schiphol-spijkerboor": (595, 604, 6602), "schiphol-arnem": (271, 374, 6058)}  # s, kg, awakenings
 

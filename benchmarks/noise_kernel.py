@@ -25,7 +25,7 @@ from quietclimb.altitude.noise import equations, segments, twin
 from quietclimb.altitude.noise.model import NoiseModel, awakenings, sel_db
 from quietclimb.altitude.noise.receivers import Receivers
 from quietclimb.data.grid import Grid
-from quietclimb.data.readers.anp import find_aircraft
+from quietclimb.data.readers.anp.find import find_aircraft
 from quietclimb.data.trajectory import BANK, COLUMNS, DISTANCE, GROUND_SPEED, HEIGHT, THRUST, Flights, X, Y
 from quietclimb.data.units import G0
 

@@ -19,10 +19,10 @@ import shapely
 
 from quietclimb.data.geodesy import LocalFrame
 from quietclimb.data.grid import Grid
-from quietclimb.data.readers.population import read_population
+from quietclimb.data.readers.airspace.zones import read_zones
+from quietclimb.data.readers.population.combine import read_population
 from quietclimb.data.readers.terrain import read_terrain
-from quietclimb.data.readers.zones import read_zones
-from quietclimb.data.sources import PopulationFile, TerrainFile, ZoneFile
+from quietclimb.data.scenario.sources import PopulationFile, TerrainFile, ZoneFile
 
 FRAME = LocalFrame(52.0, 10.0)
 GRID = Grid.around([0], [0], 50_000, 500)

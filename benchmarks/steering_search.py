@@ -12,10 +12,11 @@ import numpy as np
 import shapely
 
 from quietclimb.data.features import Fix, Zone
-from quietclimb.data.scenario_file import load_scenario
+from quietclimb.data.scenario.load import load_scenario
 from quietclimb.pipeline.study import Study
-from quietclimb.planners import steering, steering_twin
-from quietclimb.planners.paths import Asking
+from quietclimb.planners import steering
+from quietclimb.planners.graph import steering_twin
+from quietclimb.planners.graph.query import PlannerQuery
 from quietclimb.planners.routing import plan_routes
 from quietclimb.planners.scenes import scene
 
@@ -28,14 +29,14 @@ def timed(function, *arguments):
 def random_lattice(seed):
     random = np.random.default_rng(seed)
     places = random.uniform((9e3, -9e3), (26e3, 9e3), (11, 2))
-    task = scene(
+    problem = scene(
         Fix("EXIT", 30e3, 4e3),
         towns=[(*at, 30_000) for at in places[3:]],
         zones=[Zone("Z", shapely.Point(at).buffer(1200)) for at in places[:3]],
         margin_m=10e3,
     )
-    asking = Asking(steering.pastar_steering, "", task, 1.0, task.field.potential, None)
-    return steering.steering_lattice(asking.first_request)
+    query = PlannerQuery(steering.pastar_steering, "", problem, 1.0, problem.field.potential, None)
+    return steering.steering_lattice(query.first_request)
 
 
 def against_networkx():

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from quietclimb.altitude.problems.joint import JointProblem
-from quietclimb.altitude.problems.refine import joint_shape
+from quietclimb.altitude.problems.encoding.joint import JointProblem
+from quietclimb.altitude.problems.refine import joint_encoding
 from quietclimb.altitude.problems.scoring import Scorer
 from quietclimb.pipeline import load_scenario
 from quietclimb.pipeline.study import Study
@@ -21,6 +21,8 @@ def study_of(example, population, **overrides):
 def joint_problem(study):
     """The problem that `refine` solves, and its starts."""
     sid, routes = study.reference[0], [route.track for route in study.surface]
-    shape = joint_shape(study.mission, study.climb, study.initial, routes, sid.track, study.scenario.refine)
+    shape = joint_encoding(
+        study.mission, study.climb, study.initial, routes, sid.track, study.scenario.refine
+    )
     starts = shape.vectors([(one.track, one.profile) for one in (*study.altitude.solutions, sid)])
     return JointProblem(Scorer(study.case), shape), starts

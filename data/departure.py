@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Floats
 from .features import Fix, Runway
-from .rules import Rules
+from .scenario.rules import Rules
 
 if TYPE_CHECKING:
     from shapely import Geometry

@@ -3,13 +3,15 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+BAD_INPUT, NO_ROUTE = 2, 3  # their exit statuses
+
 
 class InputError(Exception):
     """Bad input. The message names the file, the field and the mend."""
 
 
 class NoRouteError(Exception):
-    """The input is sound, but no flyable route satisfies it. The message gives the reason."""
+    """The input is valid, but no flyable route satisfies it. The message gives the reason."""
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

@@ -91,3 +91,4 @@ class Reading:
     warnings: tuple[str, ...] = ()
     credit: str = ""
     people: float | None = None  # of a population file: those of its people who count in the study area
+    topic: str = ""  # of inputs that come by the dozen, which the report folds together

@@ -8,3 +8,41 @@ def listed(names: Sequence[str], most: int = 4) -> str:
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+class Note(str):
+    """A sentence that keeps what it was made from, so that like notes can be gathered without reading them.
+
+    `Note("It is {:.1f} km long.", 12.34)` is that sentence, with the figure filled in. Notes are alike if
+    they have one topic, which by default is the template.
+    """
+
+    template: str
+    figures: tuple[float, ...]
+    topic: str
+
+    def __new__(cls, template: str, *figures: float, topic: str = "") -> "Note":
+        note = super().__new__(cls, template.format(*figures) if figures else template)
+        note.template, note.figures, note.topic = str(template), figures, topic or str(template)
+        return note
+
+
+def topic_of(note: str) -> str:
+    """Plain text, such as a plug-in's, is like nothing but itself."""
+    return note.topic if isinstance(note, Note) else note
+
+
+def merged(notes: Sequence[str]) -> str:
+    """Notes of one template as one sentence, with the range of each figure."""
+    kept = [note for note in notes if isinstance(note, Note) and note.figures]
+    if not kept:
+        return notes[0]
+    return kept[0].template.format(*map(_Range, zip(*(note.figures for note in kept), strict=True)))
+
+
+class _Range:
+    def __init__(self, values: Sequence[float]) -> None:
+        self._ends = min(values), max(values)
+
+    def __format__(self, spec: str) -> str:
+        return "-".join(dict.fromkeys(format(end, spec) for end in self._ends))

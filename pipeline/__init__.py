@@ -7,8 +7,8 @@ from ..data.errors import InputError, NoRouteError
 
 if TYPE_CHECKING:
     from ..altitude.problems.solution import Solution
-    from ..data.scenario import Scenario
-    from ..data.scenario_file import load_scenario
+    from ..data.scenario.load import load_scenario
+    from ..data.scenario.model import Scenario
     from .api import Results, run
 
 __all__ = ["InputError", "NoRouteError", "Results", "Scenario", "Solution", "load_scenario", "run"]

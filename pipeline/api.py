@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 from ..altitude.problems.solution import Solution
 from ..data.errors import InputError, did_you_mean
-from ..data.scenario import Scenario
-from ..data.scenario_file import load_scenario
-from .commands import carry_out
+from ..data.scenario.load import load_scenario
+from ..data.scenario.model import Scenario
 from .runner import Runner
+from .studies.commands import carry_out
 from .study import Study
 
 if TYPE_CHECKING:

@@ -8,9 +8,9 @@ from ..data.departure import Departure, NominalClimb
 from ..data.features import Peak, Zone
 from ..data.geodesy import LocalFrame
 from ..data.grid import Grid
-from ..data.scenario import PopulationSettings
-from ..data.scenario_search import AltitudeSettings, RefineSettings
-from ..data.sources import TerrainFile, ZoneFile
+from ..data.scenario.model import PopulationSettings
+from ..data.scenario.sources import TerrainFile, ZoneFile
+from ..data.scenario.stages import AltitudeSettings, RefineSettings
 from ..data.track import Track
 from ..planners.field import Field
 from ..planners.route import Route

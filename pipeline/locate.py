@@ -12,8 +12,8 @@ from ..data.features import Fix, Peak, Place, Runway, Zone
 from ..data.geodesy import LocalFrame, course_and_distance
 from ..data.limits import FARTHEST_FIX_M
 from ..data.procedure import Procedure, ProcedureLeg
-from ..data.scenario import Scenario
-from ..data.scenario_places import FixSettings, PlaceSettings, ReferenceSettings, RequiredFix, ZoneSettings
+from ..data.scenario.geography import FixSettings, PlaceSettings, ReferenceSettings, RequiredFix, ZoneSettings
+from ..data.scenario.model import Scenario
 from ..data.track import Pose
 from ..data.units import FT, KT, NM
 

@@ -5,13 +5,13 @@ import sys
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, wraps
 from importlib import metadata
 from pathlib import Path
 from typing import Any, Literal
 
 from ..data.errors import InputError, NoRouteError, did_you_mean
-from .fingerprints import content_hash, tree_hash
+from .cache.fingerprints import content_hash, tree_hash
 
 Kind = Literal["planners", "initial_legs", "optimisers", "noise_objectives", "stages"]
 
@@ -85,6 +85,7 @@ class Plugin:
         return getattr(sys.modules[name], attribute)
 
     def _blaming(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        @wraps(function, assigned=("__doc__",))  # with what it declares of itself
         def call(*arguments: Any, **options: Any) -> Any:
             try:
                 return function(*arguments, **options)

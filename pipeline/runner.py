@@ -9,11 +9,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..altitude.problems.workbench import Workbench
+from ..altitude.search.context import SearchContext
 from ..data.errors import InputError
-from .cache import Cache
-from .codec import decode, digest, encode
-from .fingerprints import code_hash, content_hash
+from .cache.codec import decode, digest, encode
+from .cache.fingerprints import code_hash, content_hash
+from .cache.store import Cache
 from .plugins import Plugin
 
 # Given a step's name, shows that it runs and yields a function to call with the share that is done.
@@ -36,7 +36,7 @@ class Job:
     name: str
     function: Plugin | str
     arguments: tuple[Any, ...]
-    takes_bench: bool = False  # a `Workbench` is passed after the arguments
+    takes_context: bool = False  # a `SearchContext` is passed after the arguments
     memo_scope: Any = None  # what, beside a problem's own identity, the scores of its flights depend on
 
     @cached_property
@@ -81,12 +81,12 @@ def perform(job: Job, cache: Cache, fresh: bool, progress: Callable[[float], Non
         opened.add(path)
         return path
 
-    bench = Workbench(memo_path, progress)
+    context = SearchContext(memo_path, progress)
     function = pkgutil.resolve_name(job.function) if isinstance(job.function, str) else job.function.load()
-    result = function(*job.arguments, *([bench] if job.takes_bench else []))
+    result = function(*job.arguments, *([context] if job.takes_context else []))
     is_ours = isinstance(job.function, str) or job.function.is_built_in
     content = encode(result) if is_ours else _encode_foreign(job, result)
-    return Made(content, bench.evaluations, bench.memo_hits, time.perf_counter() - started)
+    return Made(content, context.evaluations, context.memo_hits, time.perf_counter() - started)
 
 
 def _encode_foreign(job: Job, result: Any) -> bytes:

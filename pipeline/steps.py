@@ -1,4 +1,7 @@
-"""The lesser steps between the stages. They are cached like stages, so each imports what it needs itself."""
+"""The lesser steps between the stages. They are cached like stages, so each imports what it needs itself.
+
+A step's name is its key under `steps` in `summary.json`, and must not change.
+"""
 
 from dataclasses import replace
 from pathlib import Path
@@ -15,10 +18,10 @@ from ..data.features import Place, Reading
 from ..data.geodesy import LocalFrame
 from ..data.grid import Grid
 from ..data.procedure import Procedure
-from ..data.route_sources import ProcedureFile, TrackFile
-from ..data.scenario_places import RunwaySettings
-from ..data.scenario_search import CostSettings, TrafficSettings
-from ..data.sources import PlaceFile, TableFile
+from ..data.scenario.geography import RunwaySettings
+from ..data.scenario.route_sources import ProcedureFile, TrackFile
+from ..data.scenario.sources import PlaceFile, TableFile
+from ..data.scenario.stages import CostSettings, TrafficSettings
 from ..data.words import listed
 from ..planners.field import Field
 from ..planners.route import Route
@@ -28,7 +31,7 @@ from .plugins import Plugin
 
 def aircraft(code: str, anp: Path | None, engine_deck: TableFile | None) -> Performance:
     from ..altitude.flight.airframe import build_performance
-    from ..data.readers.anp import find_aircraft
+    from ..data.readers.anp.find import find_aircraft
 
     return build_performance(find_aircraft(code, anp), engine_deck)
 
@@ -40,7 +43,7 @@ def envelope(mission: Mission) -> NominalClimb:
 
 
 def procedure(file: ProcedureFile, runway: RunwaySettings) -> tuple[Procedure, Reading]:
-    from ..data.readers.procedures import read_procedure
+    from ..data.readers.procedures.read import read_procedure
 
     return read_procedure(file, runway.airport, runway.name, near=(runway.lat, runway.lon))
 
@@ -57,7 +60,7 @@ def places(
 def reference(
     case: Case, published: Procedure, climb: str, objective: Plugin
 ) -> tuple[Solution, Departure, tuple[str, ...]]:
-    from ..altitude.problems.reference import fly_reference
+    from ..altitude.problems.assess.reference import fly_reference
     from .stages.searches import scorer_for
 
     return fly_reference(scorer_for(case, objective), published, climb)
@@ -66,8 +69,8 @@ def reference(
 def flown(
     case: Case, files: tuple[TrackFile, ...], objective: Plugin
 ) -> tuple[tuple[Solution, ...], tuple[Reading, ...]]:
-    from ..altitude.problems.flown import assess_flown
-    from ..data.readers.tracks import read_tracks
+    from ..altitude.problems.assess.flown import assess_flown
+    from ..data.readers.tracks.read import read_tracks
     from .stages.searches import scorer_for
 
     read = [read_tracks(file, case.field.frame, case.mission.departure.runway) for file in files]
@@ -75,7 +78,11 @@ def flown(
     solutions, caveats = assess_flown(scorer_for(case, objective), tracks)
     ids = iter(one.id for one in solutions)
     readings = [
-        replace(reading, facts=(*reading.facts, f"Scored as {listed([next(ids) for _ in found])}."))
+        replace(
+            reading,
+            facts=(*reading.facts, f"Scored as {listed([next(ids) for _ in found])}."),
+            topic="flown tracks",
+        )
         for found, reading in read
     ]
     count = f"Departures: {len(tracks):,}. Files: {len(files):,}."
@@ -102,7 +109,7 @@ def impacts(
     traffic: TrafficSettings | None,
     cost: CostSettings | None,
 ) -> dict[str, Impact]:
-    from ..altitude.problems.exposure import impact_of
+    from ..altitude.problems.assess.exposure import impact_of
     from ..altitude.problems.scoring import Scorer
 
     scorer = Scorer(case)
@@ -112,13 +119,13 @@ def impacts(
 def robustness(
     case: Case, route: Solution, sid: Solution | None, sid_departure: Departure, climb: str
 ) -> Review:
-    from ..altitude.problems.robustness import review
+    from ..altitude.problems.assess.robustness import review
 
     return review(case, route, sid, sid_departure, climb)
 
 
 def tables(findings: Findings) -> dict[str, bytes]:
-    from .tables import solution_files
+    from .output.tables import solution_files
 
     return solution_files(findings)
 
@@ -133,6 +140,6 @@ def rasters(field: Field) -> dict[str, bytes]:
 
 
 def setting(case: Case, climb: NominalClimb) -> tuple[Reading, ...]:
-    from .description import describe
+    from .stages.description import describe
 
     return describe(case, climb)

@@ -1,4 +1,4 @@
-"""The stage graph of one scenario. Asking for a result makes whatever it lacks upstream."""
+"""The stage graph of one scenario. PlannerQuery for a result makes whatever it lacks upstream."""
 
 from collections.abc import Callable
 from functools import cached_property, partial
@@ -8,7 +8,7 @@ from ..altitude.flight.mission import Mission
 from ..altitude.flight.performance import Performance
 from ..altitude.problems.case import Case
 from ..altitude.problems.solution import Designs, Solution
-from ..altitude.problems.workbench import Workbench
+from ..altitude.search.context import SearchContext
 from ..data.departure import Departure, NominalClimb
 from ..data.errors import InputError
 from ..data.features import Place, Reading
@@ -16,16 +16,16 @@ from ..data.geodesy import LocalFrame
 from ..data.grid import Grid
 from ..data.limits import check_grid
 from ..data.procedure import Procedure
-from ..data.scenario import Scenario, StageName
+from ..data.scenario.model import Scenario, StageName
 from ..data.track import Track
 from ..data.units import FT, KT
 from ..planners.field import Field
 from ..planners.route import Route
 from . import locate, steps
 from .inputs import AltitudeInputs, FieldInputs, InitialInputs, RefineInputs, SurfaceInputs
+from .plugin_checks import check_stage_result
 from .plugins import Kind, Plugin
 from .runner import Job, Runner
-from .soundness import check_stage_result
 
 Arguments = ParamSpec("Arguments")
 Inputs = TypeVar("Inputs")
@@ -51,7 +51,7 @@ class Study:
         return result
 
     def search(
-        self, function: Callable[[Inputs, Workbench], Result], inputs: Inputs, memo_scope: object
+        self, function: Callable[[Inputs, SearchContext], Result], inputs: Inputs, memo_scope: object
     ) -> Result:
         """`step`, for a function that needs a workbench."""
         job = Job(function.__name__, _reference_to(function), (inputs,), True, memo_scope)

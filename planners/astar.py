@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..data.arrays import Bools, Floats
-from .lattice import Lattice
-from .protocol import PlanRequest
+from .graph.lattice import Lattice
+from .protocol import PlanRequest, ignores_people
 
 _MAX_NODES = 50_000
 _GOAL = -1
@@ -19,6 +19,7 @@ _NEIGHBOURS = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, 
 _TIE_BREAK = 1 + 1e-6  # of the many equal paths on a grid, follow one to its end
 
 
+@ignores_people
 def astar(request: PlanRequest) -> Floats:
     """The shortest way round the obstacles, whoever lives under it (Kim & Liem 2022, equation 7)."""
     return _search(request, np.ones(request.grid.shape))
@@ -84,8 +85,8 @@ def _weights(
     def weight(node: int, other: int, _: object) -> float | None:
         here, there = lattice.points[node], request.goal if other == _GOAL else lattice.points[other]
         (spent, flown), length = best[node], math.dist(here, there)
-        mean_price = (lattice.guide[node] + lattice.guide[other]) / 2
-        cost = float(lattice.last_steps[node] if other == _GOAL else length * mean_price)
+        mean_cost = (lattice.guide[node] + lattice.guide[other]) / 2
+        cost = float(lattice.last_steps[node] if other == _GOAL else length * mean_cost)
         if spent + cost >= best.get(other, (math.inf,))[0] or not request.is_clear(here, there, flown):
             return None
         best[other] = spent + cost, flown + length

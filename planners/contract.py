@@ -9,14 +9,14 @@ import shapely
 from ..data.arrays import Floats
 from ..data.errors import InputError, NoRouteError
 from ..data.features import Fix, Peak, Zone
-from .paths import Asking
+from .graph.problem import RoutingProblem
+from .graph.query import PlannerQuery
 from .protocol import Planner
 from .routing import plan_routes
 from .scenes import scene
-from .task import Task
 
 
-def _cases() -> dict[str, Task]:
+def _cases() -> dict[str, RoutingProblem]:
     ahead, town = Fix("EXIT", 30_000.0, 2000.0), [(17_000.0, 1000.0, 80_000.0)]
     wall = Zone("WALL", shapely.box(16_000.0, -6000.0, 16_010.0, 7000.0))
     small = partial(scene, margin_m=14_000.0)
@@ -29,21 +29,23 @@ def _cases() -> dict[str, Task]:
     }
 
 
-def _noise_cost(task: Task) -> Callable[[float], Floats]:
-    return lambda distance_m: task.field.potential * np.exp(-distance_m / 30_000.0)
+def _noise_cost(problem: RoutingProblem) -> Callable[[float], Floats]:
+    return lambda distance_m: problem.field.potential * np.exp(-distance_m / 30_000.0)
 
 
 def check_planner(planner: Planner) -> None:
-    """Raise AssertionError unless the planner gives the same sound path twice on each made-up map."""
+    """Raise AssertionError unless the planner gives the same feasible path twice on each made-up map."""
     name = getattr(planner, "__name__", type(planner).__name__)
-    for case, task in _cases().items():
-        noise = _noise_cost(task)
+    for case, problem in _cases().items():
+        noise = _noise_cost(problem)
         try:
             (route,) = plan_routes(
-                planner, name, task.field, task.departure, task.climb, task.initial, (1.0,), noise
+                planner, name, problem.field, problem.departure, problem.climb, problem.initial, (1.0,), noise
             )
-            asking = Asking(planner, name, task, route.population_weight, task.field.potential, noise)
-            first, second = (np.vstack(asking.stretches()) for _ in range(2))
+            query = PlannerQuery(
+                planner, name, problem, route.population_weight, problem.field.potential, noise
+            )
+            first, second = (np.vstack(query.stretches()) for _ in range(2))
         except (InputError, NoRouteError) as error:
             raise AssertionError(f"With {case}: {error}") from error
         if not np.array_equal(first, second):

@@ -13,11 +13,11 @@ from ..data.errors import NoRouteError
 from ..data.features import Fix
 from ..data.track import Leg, Pose, Track
 from ..data.trajectory import COLUMNS, CURVATURE, DISTANCE, HEIGHT, Trajectory, X, Y
-from .coded_leg import ON_FIX_M
-from .dubins import ahead_and_left, arc_to, dubins_paths, turn_towards
 from .field import Field
-from .flyability_rules import FIRST_FIX_ASKEW_DEG, FIRST_FIX_MISS_M
-from .turn_room import radius_needed_m, rolling_room_m
+from .flyability.rules import FIRST_FIX_ASKEW_DEG, FIRST_FIX_MISS_M
+from .geometry.dubins import ahead_and_left, arc_to, dubins_paths, turn_towards
+from .geometry.turn_room import radius_needed_m, rolling_room_m
+from .procedures.coded_leg import ON_FIX_M
 
 _Shape = Callable[[float], tuple[Leg, ...] | None]  # the legs for a radius, if there are any
 
@@ -40,7 +40,7 @@ class InitialLeg(Protocol):
 
 def dubins_leg(field: Field, departure: Departure, climb: NominalClimb) -> Track:
     """The shortest way over the first fix that the nominal climb can fly and that clears every obstacle."""
-    from .flyability import Checker
+    from .flyability.check import Checker
 
     _require_lift_off(departure, climb)
     fix = departure.first_fix
@@ -68,7 +68,6 @@ def _require_lift_off(departure: Departure, climb: NominalClimb) -> None:
 
 def _reason(departure: Departure, obstacle: Violation) -> str:
     fix, runway = departure.first_fix, departure.runway.name
-    fault = obstacle.message.removeprefix("It ")
     mends = {
         "zone": "Waive the zone up to a first fix, or choose another first fix.",
         "corridor": "Widen the corridor so that it holds the first leg from the runway's end.",
@@ -76,8 +75,9 @@ def _reason(departure: Departure, obstacle: Violation) -> str:
     }
     mend = mends.get(obstacle.rule, "Choose another first fix or a lower mass, or check the terrain data.")
     if fix is None:
-        return f"The climb straight ahead from runway {runway} {fault} {mend}"
-    return f"No first leg from runway {runway} to {fix.name} is clear. The shortest {fault} {mend}"
+        return f"The climb straight ahead from runway {runway} is not clear. {obstacle.message} {mend}"
+    none = f"No first leg from runway {runway} to {fix.name} is clear, not even the shortest."
+    return f"{none} {obstacle.message} {mend}"
 
 
 def _nominal_flight(track: Track, departure: Departure, climb: NominalClimb) -> Trajectory:

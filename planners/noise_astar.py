@@ -12,7 +12,7 @@ from .steering import steer, steering_lattice
 
 # Layers are at fixed distances from brake release, so that every stretch and weight asks for the same ones.
 _LAYER_EDGES_M = 1000.0 * np.array([0, 6, 9, 13, 18, 25, 34, 46, 62, 85, 120], float)
-_PRICED_AT_M = np.append((_LAYER_EDGES_M[:-1] + _LAYER_EDGES_M[1:]) / 2, 140_000.0)
+_COSTED_AT_M = np.append((_LAYER_EDGES_M[:-1] + _LAYER_EDGES_M[1:]) / 2, 140_000.0)
 _REFERENCE_LAYER = 4
 _EMPHASIS = 2.0  # awakenings are spread more evenly than the potential, and fade as the aircraft climbs
 _ROUNDABOUT = 1.5  # the heuristic takes the way to a node to be this many times the straight line
@@ -26,7 +26,7 @@ def noise_astar(request: PlanRequest) -> Floats:
     if request.noise_cost is None:
         raise InputError("The planner 'noise-astar' needs an aircraft's noise: pass `noise_cost`.")
     lattice, grid = steering_lattice(request), request.grid
-    totals = (float(request.noise_cost(float(at)).sum()) for at in _PRICED_AT_M[_REFERENCE_LAYER::-1])
+    totals = (float(request.noise_cost(float(at)).sum()) for at in _COSTED_AT_M[_REFERENCE_LAYER::-1])
     # A quiet aircraft may wake nobody from the reference height. A lower one then sets the scale.
     scale = (
         _EMPHASIS * float((request.cost - 1).sum()) / next((total for total in totals if total > 0), math.inf)
@@ -35,7 +35,7 @@ def noise_astar(request: PlanRequest) -> Floats:
     farthest = request.flown_m + 3 * math.dist(request.start_xy, request.goal) + 20_000.0
     used = slice(first, int(np.searchsorted(_LAYER_EDGES_M, farthest)))
     x_m, y_m = lattice.points.T
-    awakenings = [grid.sample(request.noise_cost(float(at)), x_m, y_m) for at in _PRICED_AT_M[used]]
+    awakenings = [grid.sample(request.noise_cost(float(at)), x_m, y_m) for at in _COSTED_AT_M[used]]
     cost = 1.0 + scale * np.maximum(awakenings, 0.0)
     layer_from = np.append(0.0, _LAYER_EDGES_M[used][1:])
     likely = request.flown_m + _ROUNDABOUT * np.hypot(x_m - request.start.x_m, y_m - request.start.y_m)

@@ -16,8 +16,8 @@ from ..data.departure import NominalClimb
 from ..data.errors import NoRouteError
 from ..data.grid import Grid
 from ..data.track import Pose
-from .collision import CLEAR, MAP_EDGE
-from .obstacles import Obstacles
+from .obstacles.collision import CLEAR, MAP_EDGE
+from .obstacles.map import Obstacles
 
 _NAMED = 4
 _BY_START_M = 3000.0  # a point this close is taken to be reached directly; any other, by however long a way
@@ -34,7 +34,7 @@ class PlanRequest:
     grid: Grid
     people: Floats  # in each cell
     potential: Floats  # from 0 to 1
-    cost: Floats  # the price of a metre over each cell: 1 over nobody, more with the potential and the weight
+    cost: Floats  # the cost of a metre over each cell: 1 over nobody, more with the potential and the weight
     start: Pose
     goal: tuple[float, float]
     goal_heading_rad: float | None
@@ -117,3 +117,9 @@ class PlanRequest:
 class Planner(Protocol):
     def __call__(self, request: PlanRequest, /) -> ArrayLike:
         """(x, y) rows from the start to the goal. With no way through, raise `request.no_route()`."""
+
+
+def ignores_people(planner: Callable[[PlanRequest], Floats]) -> Callable[[PlanRequest], Floats]:
+    """Declares a baseline: it is planned once, at weight 0, and its detours and legs ignore people too."""
+    vars(planner)["ignores_people"] = True
+    return planner

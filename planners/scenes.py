@@ -9,11 +9,11 @@ from ..data.departure import Departure, NominalClimb
 from ..data.features import Fix, Peak, Runway, Zone
 from ..data.geodesy import LocalFrame
 from ..data.grid import Grid
-from ..data.rules import Rules
+from ..data.scenario.rules import Rules
 from ..data.track import Leg, Pose, Track
 from .field import Field
+from .graph.problem import RoutingProblem
 from .potential import repulsive_potential
-from .task import Task
 
 _TOWN_M = 1200.0
 
@@ -28,7 +28,7 @@ def scene(
     margin_m: float = 20_000.0,
     cell_m: float = 500.0,
     **departure: Any,
-) -> Task:
+) -> RoutingProblem:
     """A twin jet that takes off to the east from (0, 0), at sea level, and may turn at (4000, 0).
 
     Towns are rows of x, y and people. Other keywords go to `Departure`.
@@ -58,4 +58,4 @@ def scene(
         first_turn_m=4000.0,
         min_length_m=min_length_m,
     )
-    return Task(field, asked, climb, Track(runway.start, (Leg(4000.0),)))
+    return RoutingProblem(field, asked, climb, Track(runway.start, (Leg(4000.0),)))

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..data.arrays import Floats, Ints
-from .collision import CLEAR, MAP_EDGE, Barriers, helper, kernel, segment_blocker
-from .lattice import SETTLED, Heap, Lattice, Moves, move_cost, move_is_clear, pop, push
+from .graph.lattice import SETTLED, Heap, Lattice, Moves, move_cost, move_is_clear, pop, push
+from .obstacles.collision import CLEAR, MAP_EDGE, Barriers, helper, kernel, segment_blocker
 from .protocol import PlanRequest
 
 HEADINGS = 24

@@ -8,7 +8,7 @@ from quietclimb.data.departure import Departure, NominalClimb
 from quietclimb.data.features import Fix, Runway
 from quietclimb.data.geodesy import LocalFrame
 from quietclimb.data.grid import Grid
-from quietclimb.data.rules import Rules
+from quietclimb.data.scenario.rules import Rules
 from quietclimb.data.track import Leg, Pose, Track
 from quietclimb.data.trajectory import (
     BANK,

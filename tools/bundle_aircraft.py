@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from quietclimb.data.readers.anp import BUNDLED, bundled_text, find_aircraft
+from quietclimb.data.readers.anp.find import BUNDLED, bundled_text, find_aircraft
 
 FOLDER = Path(__file__).resolve().parents[1] / "data" / "aircraft"
 

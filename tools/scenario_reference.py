@@ -7,9 +7,9 @@ from typing import Annotated, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
-from quietclimb.data.scenario import Scenario
-from quietclimb.data.scenario_search import Steps
-from quietclimb.data.settings_file import models_in
+from quietclimb.data.scenario.model import Scenario
+from quietclimb.data.scenario.stages import Steps
+from quietclimb.data.scenario.toml import models_in
 
 PAGE = Path(__file__).parents[1] / "docs" / "scenario.md"
 MARK = "<!-- From here on, tools/scenario_reference.py writes this page. -->\n"

@@ -7,7 +7,7 @@ import numpy as np
 from ...data.aircraft_data import CLIMB, AircraftData
 from ...data.arrays import Floats
 from ...data.errors import InputError
-from ...data.sources import TableFile
+from ...data.scenario.sources import TableFile
 from ...data.units import FT, G0, KT, LBF
 from .atmosphere import SEA_LEVEL_PA, Air
 from .flaps import flap_schedule

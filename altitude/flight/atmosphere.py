@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...data.arrays import Floats
+from ...data.scenario.weather import Weather
 from ...data.units import FT
-from ...data.weather import Weather
 
 FREEZING_K = 273.15
 SEA_LEVEL_K = 288.15

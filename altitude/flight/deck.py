@@ -9,7 +9,7 @@ import numpy as np
 from ...data.aircraft_data import AircraftData
 from ...data.arrays import Floats
 from ...data.errors import InputError
-from ...data.sources import TableFile
+from ...data.scenario.sources import TableFile
 from ...data.units import FT, G0, LB, LBF
 from .atmosphere import Air
 from .performance import table_axes
@@ -55,7 +55,7 @@ def bundled_777_deck(data: AircraftData, takeoff_fuel_kgs: float) -> Deck:
 
 def read_deck(source: TableFile, data: AircraftData) -> Deck:
     """A user's table. Every column names its unit, as there is no safe guess."""
-    from ...data.readers.table import read_table
+    from ...data.readers.tables.table import read_table
 
     table = read_table(source, [*_ALTITUDE, "mach", *_THROTTLE, *_THRUST, *_FLOW, *_SFC])
 

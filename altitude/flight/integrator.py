@@ -24,9 +24,9 @@ from .motion import (
     FIX_Y,
     RAMP_M,
     Aim,
+    Caps,
+    Controls,
     Levers,
-    Limits,
-    Plan,
     Rates,
     State,
     choose_aim,
@@ -107,7 +107,7 @@ def _to_goals_m(state: State, aim: Aim, mach_gap: float, rates: Rates) -> tuple[
 
 @inner_kernel
 def _moved(
-    model: Model, plan: Plan, aim: Aim, state: State, rates: Rates, length_m: float, at_mach: bool
+    model: Model, plan: Controls, aim: Aim, state: State, rates: Rates, length_m: float, at_mach: bool
 ) -> State:
     height_m = state.height_m + length_m * rates.height
     if rates.height > 0 and height_m > aim.height_m - NEAR_M:
@@ -124,12 +124,12 @@ def _moved(
 @inner_kernel
 def _fly_one(
     model: Model,
-    limits: Limits,
+    limits: Caps,
     mass_kg: float,
     roll: Floats,
     origin: Stretch,
     legs: Floats,
-    plan: Plan,
+    plan: Controls,
     segments: Floats,
     step_m: float,
     passes_m: Floats,
@@ -191,7 +191,7 @@ def _fly_one(
 @kernel
 def fly_rows(
     model: Model,
-    limits: Limits,
+    limits: Caps,
     mass_kg: float,
     roll: Floats,
     origin: Stretch,
@@ -209,7 +209,7 @@ def fly_rows(
     for row in range(first, stop):
         track, profile = row % len(legs), row % len(plans)
         values = plans[profile]
-        plan = Plan(values[0], values[1], values[2], values[3], values[4], values[5] > 0, values[6] > 0)
+        plan = Controls(values[0], values[1], values[2], values[3], values[4], values[5] > 0, values[6] > 0)
         counts[row] = _fly_one(
             model,
             limits,

@@ -9,8 +9,8 @@ from ...data.aircraft_data import TAKEOFF, Step
 from ...data.arrays import Floats
 from ...data.departure import Departure
 from ...data.errors import InputError
+from ...data.scenario.weather import Weather
 from ...data.units import FT, KT, LB
-from ...data.weather import Weather
 from .atmosphere import Air
 from .flaps import FlapSchedule, flap_schedule
 from .performance import Performance
@@ -118,10 +118,10 @@ class Mission:
     def model(self) -> "Model":
         from .preparation import model_of
 
-        return model_of(self)
+        return model_of(self.performance, self.flaps, self.air, self.elevation_m, self.wind_ms)
 
     @cached_property
     def roll(self) -> Floats:
         from .preparation import roll_of
 
-        return roll_of(self)
+        return roll_of(self.model, self.step_flight, self.flaps)

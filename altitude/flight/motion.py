@@ -28,11 +28,11 @@ _MOST_LOAD_FACTOR = 4.0
 _LEAST_GROUND_SPEED_MS = 3.0
 _LOWEST_LEVEL_M = 35 * FT
 
-# Columns of `Limits.fixes`.
+# Columns of `Caps.fixes`.
 FIX_X, FIX_Y, FIX_HEIGHT, FIX_CAS = range(4)
 
 
-class Limits(NamedTuple):
+class Caps(NamedTuple):
     """What the departure asks of every flight. Heights are above the aerodrome."""
 
     fixes: Floats
@@ -43,7 +43,7 @@ class Limits(NamedTuple):
     ceiling_until_m: float
 
 
-class Plan(NamedTuple):
+class Controls(NamedTuple):
     """One row of `Profiles`, less its segments, in heights."""
 
     cutback_m: float
@@ -101,7 +101,7 @@ class Rates(NamedTuple):
 
 @inner_kernel
 def _caps_ahead(
-    limits: Limits, plan: Plan, passes_m: Floats, distance_m: float
+    limits: Caps, plan: Controls, passes_m: Floats, distance_m: float
 ) -> tuple[float, float, float]:
     """The lowest height and speed limits still ahead, and the distance where one may next lapse."""
     height_m, cas_ms, until_m = plan.target_m, limits.top_cas_ms, math.inf
@@ -122,7 +122,9 @@ def sooner(goal: float, candidate: float, now: float) -> float:
 
 
 @inner_kernel
-def choose_aim(model: Model, limits: Limits, plan: Plan, passes_m: Floats, state: State, share: float) -> Aim:
+def choose_aim(
+    model: Model, limits: Caps, plan: Controls, passes_m: Floats, state: State, share: float
+) -> Aim:
     """Excess thrust all climbs at a speed cap, all accelerates at a height cap, and is nil at both."""
     height_cap_m, cas_cap_ms, until_m = _caps_ahead(limits, plan, passes_m, state.distance_m)
     height_m, clean_ms = state.height_m + NEAR_M, model.flap_cas_ms[-1]

@@ -6,14 +6,14 @@ import numpy as np
 
 from ...data.arrays import Floats
 from ...data.compiled import in_parallel
-from ...data.rules import LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M
+from ...data.scenario.rules import LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M
 from ...data.track import Tracks
 from ...data.trajectory import COLUMNS, FUEL, HEIGHT, TAS, Flights
 from ...data.units import FT, G0, KT
 from .forces import airflow, climb_thrust_n, drag_n, fuel_flow_kgs
 from .integrator import CHORD_PER_STEP, GROWTH_M, MOST_GROWTH, TURN_PER_STEP_M, fly_rows
 from .mission import Mission
-from .motion import Limits
+from .motion import Caps
 from .path import Stretch
 from .profiles import NADP_TOP_M, Profiles
 
@@ -71,12 +71,12 @@ def fuel_correction_kg(mission: Mission, flights: Flights) -> Floats:
     return np.asarray(missing_m * (mission.mass_kg - flights.last(FUEL)) * G0 * kg_per_joule)
 
 
-def _limits(mission: Mission) -> Limits:
+def _limits(mission: Mission) -> Caps:
     departure, elevation_m = mission.departure, mission.elevation_m
     rules = departure.rules
     fixes = [(fix.x_m, fix.y_m, fix.max_altitude_m - elevation_m, fix.max_cas_ms) for fix in departure.fixes]
     low_top_m = rules.speed_limit_below_ft * FT - elevation_m
-    return Limits(
+    return Caps(
         fixes=np.array(fixes, float),
         marks_m=np.array([rules.min_turn_height_m, LOW_BANK_TOP_M, NADP_TOP_M, MIDDLE_BANK_TOP_M, low_top_m]),
         low_cas_ms=rules.speed_limit_kt * KT,
@@ -87,7 +87,7 @@ def _limits(mission: Mission) -> Limits:
 
 
 def _plans(mission: Mission, profiles: Profiles) -> Floats:
-    """The fields of `Plan`, a row for each profile."""
+    """The fields of `Controls`, a row for each profile."""
     ceiling = mission.departure.ceiling
     ceiling_m = np.minimum(profiles.transition_altitude_m, ceiling.altitude_m if ceiling else math.inf)
     columns = [

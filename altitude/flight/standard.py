@@ -10,7 +10,7 @@ from ...data.aircraft_data import TAKEOFF
 from ...data.arrays import Floats
 from ...data.departure import NominalClimb
 from ...data.errors import InputError, NoRouteError, did_you_mean
-from ...data.rules import LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M, Rules
+from ...data.scenario.rules import LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M, Rules
 from ...data.track import Leg, Track, Tracks, advance
 from ...data.trajectory import CAS, DISTANCE, GROUND_SPEED, HEIGHT, TAS, TIME, Trajectory
 from ...data.units import FT, G0, KT

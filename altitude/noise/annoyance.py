@@ -15,10 +15,10 @@ from numpy.typing import ArrayLike
 from ...data.arrays import Floats
 from ...data.errors import InputError, did_you_mean
 from ...data.features import Reading
-from ...data.sources import TableFile
+from ...data.scenario.sources import TableFile
 
 if TYPE_CHECKING:
-    from ...data.readers.table import Table
+    from ...data.readers.tables.table import Table
 
 # The level on which a rule is centred, in dB(A), then its annoyance in the morning, afternoon and night.
 Rule = tuple[float, float, float, float]
@@ -82,7 +82,7 @@ def fuzzy_annoyance(
 
 def read_rules(file: TableFile) -> tuple[AnnoyanceRules, Reading]:
     """Read the columns kind, lamax_db, morning, afternoon and night. Other kinds keep Prats's rules."""
-    from ...data.readers.table import read_table
+    from ...data.readers.tables.table import read_table
 
     table = read_table(file, [*_KIND_NAMES, *_LEVEL_NAMES, *_PERIODS])
     kinds = table.text(table.require("the kind of place", _KIND_NAMES))

@@ -13,6 +13,7 @@ from .equations import decibels, energy
 HOUSE_DB = 15.0  # an average house with a window open
 WAKING_SEL_DB = 50.0 + HOUSE_DB  # outdoors; below it nobody wakes
 WAKING_INTERCEPT, WAKING_PER_DB = -6.8884, 0.04444
+LOUD_DB = 65.0  # LAmax outdoors, from which a flight interrupts speech indoors
 ANNOYING_LDEN_DB = 37.0
 CO2_PER_FUEL = 3.16
 
@@ -59,7 +60,7 @@ def people_annoyed(lden_db: ArrayLike, people: Floats) -> Floats:
     return _total(annoyed_share(lden_db), people)
 
 
-def number_above(lamax_db: Floats, flights: ArrayLike, threshold_db: float = 65.0) -> Floats:
+def number_above(lamax_db: Floats, flights: ArrayLike, threshold_db: float = LOUD_DB) -> Floats:
     """N65: how many of `flights[kind]` reach the threshold at each receiver."""
     return _over_kinds(np.asarray(flights, float), (lamax_db >= threshold_db).astype(float))
 

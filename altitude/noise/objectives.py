@@ -4,7 +4,7 @@ from typing import Protocol
 
 from ...data.arrays import Floats
 from ...data.trajectory import Flights
-from .metrics import people_above
+from .metrics import LOUD_DB, people_above
 from .model import NoiseModel, accumulated_sel_db, awakenings, lamax_db
 from .receivers import Receivers
 
@@ -23,4 +23,4 @@ def accumulated_sel(model: NoiseModel, flights: Flights, receivers: Receivers) -
 
 def people_above_65(model: NoiseModel, flights: Flights, receivers: Receivers) -> Floats:
     """The people who hear an LAmax of 65 dB or more."""
-    return people_above(lamax_db(model, flights, receivers, floor_db=65.0), receivers.people, 65.0)
+    return people_above(lamax_db(model, flights, receivers, floor_db=LOUD_DB), receivers.people, LOUD_DB)

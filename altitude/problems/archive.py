@@ -8,15 +8,16 @@ import numpy as np
 
 from ...data.arrays import Floats
 from ..search.front import knee
+from ..search.population import Population
 from ..search.problem import SearchResult, non_dominated
 from ..search.run import search
 from ..search.shade import shade
 from ..search.single import Goal, minimise
+from ..search.staged import StagedSearch
 from ..search.task import Optimiser
-from .joint import JointProblem
+from .encoding.joint import JointProblem
+from .encoding.track import points_along
 from .solution import shortlist
-from .track_shape import points_along
-from .workbench import Workbench
 
 _GENERATIONS, _POPULATIONS = 100, (30, 100)  # of L-SHADE
 _SAMPLES = 32  # of CMA-ES
@@ -26,24 +27,22 @@ _CANDIDATES = 1000
 
 
 class Archive:
-    def __init__(self, problem: JointProblem, bench: Workbench, budget: int, seed: int) -> None:
-        self._problem, self._bench, self._budget, self._seed = problem, bench, budget, seed
-        self._spent = 0.0
-        self._x = np.empty((0, problem.space.dimension))
-        self._objectives, self._violation = np.empty((0, 2)), np.empty(0)
+    def __init__(self, problem: JointProblem, staged: StagedSearch, seed: int) -> None:
+        self._problem, self._staged, self._seed = problem, staged, seed
+        self.found = Population(np.empty((0, problem.space.dimension)), np.empty((0, 2)), np.empty(0))
 
     def search_front(self, optimiser: Optimiser, starts: Floats, share: float) -> None:
         self._run(search, optimiser, share, starts=starts)
 
     def evolve(self, family: Floats, allowance_kg: float, share: float) -> None:
         """Seek the quietest design within the allowance, by L-SHADE: it keeps to narrow gaps."""
-        population = int(np.clip(share * self._budget / _GENERATIONS, *_POPULATIONS))
-        optimiser = partial(shade, goal=self._goal(allowance_kg), radius=self._problem.shape.radius)
+        population = int(np.clip(share * self._staged.budget / _GENERATIONS, *_POPULATIONS))
+        optimiser = partial(shade, goal=self._goal(allowance_kg), radius=self._problem.encoding.radius)
         self._run(search, optimiser, share, starts=family[: population // 2], population=population)
 
     def descend(self, family: Floats, allowance_kg: float, share: float) -> None:
         """The same by CMA-ES, which steps over the ripples that single towns and cells make."""
-        options = {"starts": family[:1], "radius": self._problem.shape.radius, "population": _SAMPLES}
+        options = {"starts": family[:1], "radius": self._problem.encoding.radius, "population": _SAMPLES}
         self._run(minimise, self._goal(allowance_kg), share, **options)
 
     def _goal(self, allowance_kg: float) -> Goal:
@@ -57,20 +56,14 @@ class Archive:
         return goal
 
     def _run(self, method: Callable[..., SearchResult], aim: object, share: float, **options: Any) -> None:
-        span = self._spent, self._spent + share
-        identity = self._problem.shape, self._seed
-        seed = int(np.random.default_rng([self._seed, len(self._x)]).integers(2**32))
-        budget = int(share * self._budget)
-        result = self._bench.run(
-            method, identity, span, self._problem, aim, budget=budget, seed=seed, **options
+        seed = int(np.random.default_rng([self._seed, len(self.found)]).integers(2**32))
+        identity = self._problem.encoding, self._seed
+        self.found += self._staged.run(
+            partial(method, self._problem, aim), identity, share, seed=seed, **options
         )
-        self._spent += share
-        self._x = np.concatenate([self._x, result.x])
-        self._objectives = np.concatenate([self._objectives, result.objectives])
-        self._violation = np.concatenate([self._violation, result.violation])
 
     def flyable_objectives(self) -> Floats:
-        return np.compress(self._violation == 0, self._objectives, axis=0)
+        return self.found.feasible().objectives
 
     def knee_fuel_kg(self) -> float:
         """Infinite while nothing is flyable."""
@@ -83,22 +76,22 @@ class Archive:
 
         Once the noise to beat is beaten, more fuel must buy a gain that is worth having.
         """
-        flyable, worthwhile, least = np.flatnonzero(self._violation == 0), [], np.inf
-        for row in flyable[non_dominated(self._objectives[flyable])]:
-            noise = self._objectives[row, 1]
+        flyable, worthwhile, least = np.flatnonzero(self.found.violation == 0), [], np.inf
+        for row in flyable[non_dominated(self.found.objectives[flyable])]:
+            noise = self.found.objectives[row, 1]
             if least > noise_to_beat or noise <= least - self._problem.scorer.noise_resolution:
                 worthwhile.append(row)
                 least = noise
         front = np.array(worthwhile, int)
-        rows = front[shortlist(self._objectives[front], count, allowance_kg)].tolist()
-        return self._x[rows or [int(self._violation.argmin())]]
+        rows = front[shortlist(self.found.objectives[front], count, allowance_kg)].tolist()
+        return self.found.x[rows or [int(self.found.violation.argmin())]]
 
     def families(self, allowance_kg: float, count: int) -> list[Floats]:
         """Groups of designs with like tracks. The quietest within the allowance come first."""
-        over_kg = np.maximum(self._objectives[:, 0] - allowance_kg, 0)
-        ranked = self._x[np.lexsort((self._objectives[:, 1], over_kg, self._violation))]
+        over_kg = np.maximum(self.found.objectives[:, 0] - allowance_kg, 0)
+        ranked = self.found.x[np.lexsort((self.found.objectives[:, 1], over_kg, self.found.violation))]
         ranked = ranked[:: max(len(ranked) // _CANDIDATES, 1)]  # neighbours in rank are all but the same
-        points = points_along(self._problem.shape.decode(ranked)[0]).reshape(len(ranked), 2, -1)
+        points = points_along(self._problem.encoding.decode(ranked)[0]).reshape(len(ranked), 2, -1)
         families: list[Floats] = []
         while len(ranked) and len(families) < count:
             is_like = np.linalg.norm(points - points[0], axis=1).max(axis=1) < _FAMILY_APART_M

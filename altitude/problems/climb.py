@@ -2,24 +2,27 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from ...data.arrays import Floats
 from ...data.errors import InputError
-from ...data.scenario_search import AltitudeSettings, Steps
+from ...data.scenario.stages import AltitudeSettings, Steps
 from ...data.track import Track, Tracks
 from ...data.units import FT
 from ...planners.route import Route
 from ..flight.mission import Mission
 from ..flight.profiles import Profiles
 from ..flight.standard import standard_profile
-from ..search.problem import Scores, SearchResult, Space
+from ..search.context import SearchContext
+from ..search.population import Population
+from ..search.problem import Scores, Space
 from ..search.run import search
+from ..search.staged import StagedSearch
 from ..search.task import Optimiser
 from .scoring import Scorer
 from .solution import Designs, Solution, shortlist
-from .workbench import Workbench
 
 _KEPT_PER_ROUTE = 8
 
@@ -117,7 +120,7 @@ def design_climbs(
     optimiser: Optimiser,
     seed: int,
     allowance_kg: float | None,
-    bench: Workbench,
+    context: SearchContext,
 ) -> Designs:
     """A front of climbs on each route, started from the standard procedures.
 
@@ -127,30 +130,28 @@ def design_climbs(
     standards = [standard_profile(scorer.mission, name) for name in ("nadp1", "nadp2")]
     solutions: list[Solution] = []
     evaluated, notes = [], []
-    for number, route in enumerate(routes):
+    staged = StagedSearch(context, len(routes))
+    for route in routes:
         problem = ClimbProblem(scorer, route.track, variables)
-        result = bench.run(
-            search,
+        result = staged.run(
+            partial(search, problem, optimiser),
             (route.track, variables),
-            (number / len(routes), (number + 1) / len(routes)),
-            problem,
-            optimiser,
+            1 / len(routes),
             budget=settings.evaluations,
             seed=seed,
             starts=np.array([problem.nearest(profile) for profile in standards]),
         )
         kept = [
-            scorer.solution(route.track, problem.profiles(result.x[[row]]))
-            for row in _rows_to_keep(result, allowance_kg)
+            scorer.solution(route.track, problem.profiles(x[np.newaxis]))
+            for x in _to_keep(result, allowance_kg)
         ]
         if result.violation.min() > 0:
             notes.append(f"No climb along {route.planner}'s route obeys the rules. {kept[0].faults}")
         solutions += [replace(one, planner=route.planner, stage="altitude") for one in kept]
-        evaluated.append(result.objectives[result.violation == 0])
+        evaluated.append(result.feasible().objectives)
     return Designs(tuple(solutions), np.concatenate(evaluated), tuple(notes))
 
 
-def _rows_to_keep(result: SearchResult, allowance_kg: float | None) -> list[int]:
-    front = result.front()
-    rows = front[shortlist(result.objectives[front], _KEPT_PER_ROUTE, allowance_kg)].tolist()
-    return rows or [int(result.violation.argmin())]
+def _to_keep(found: Population, allowance_kg: float | None) -> Floats:
+    front = found.front()
+    return front.x[shortlist(front.objectives, _KEPT_PER_ROUTE, allowance_kg)] if front else found.best(1)

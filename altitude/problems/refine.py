@@ -4,21 +4,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import shapely
 
 from ...data.departure import NominalClimb
-from ...data.scenario_search import RefineSettings
+from ...data.scenario.stages import RefineSettings
 from ...data.track import Track, Tracks
 from ..flight.mission import Mission
+from ..search.context import SearchContext
+from ..search.staged import StagedSearch
 from ..search.task import Optimiser
 from .archive import Archive
-from .climb_shape import ClimbShape, NadpClimb, SegmentClimb
-from .joint import JointProblem, JointShape
-from .plainer import plainer_designs
+from .encoding.climb import ClimbEncoding, NadpClimb, SegmentClimb
+from .encoding.joint import JointEncoding, JointProblem
+from .encoding.track import TrackEncoding, points_along
 from .scoring import Scorer
+from .simplify import simplified_designs
 from .solution import Designs, Solution
-from .track_shape import TrackShape, points_along
-from .workbench import Workbench
 
 _KEPT = 12
 _LONGEST_SHARE = 1.4  # of the longest track that the search starts from
@@ -30,49 +30,50 @@ _RACE_SHARE = 0.2
 _DESCENT_SHARE = 0.32
 _FINISH_SHARE = 0.13
 _SECOND_FRONT_SHARE = 0.09
-_PLAINER_SHARE = 0.06
+_SIMPLIFY_SHARE = 0.06
 
 
-def joint_shape(
+def joint_encoding(
     mission: Mission,
     climb: NominalClimb,
     initial: Track,
     routes: Sequence[Track],
     published: Track | None,
     settings: RefineSettings,
-) -> JointShape:
+) -> JointEncoding:
     """The design space around the planned routes and the published one."""
     length_m = max(track.length_m for track in [*routes, *([published] if published else [])])
-    climb_shape: ClimbShape
+    climb_encoding: ClimbEncoding
     if settings.profile == "segments":
-        climb_shape = SegmentClimb.along(mission, initial.legs[0].length_m, length_m, settings.segments)
+        climb_encoding = SegmentClimb.along(mission, initial.legs[0].length_m, length_m, settings.segments)
     else:
-        climb_shape = NadpClimb.named(mission, settings.profile)
-    track_shape = TrackShape.around(initial, mission.departure, climb, routes, settings.turns)
-    return JointShape(track_shape, climb_shape, _LONGEST_SHARE * length_m)
+        climb_encoding = NadpClimb.named(mission, settings.profile)
+    track_encoding = TrackEncoding.around(initial, mission.departure, climb, routes, settings.turns)
+    return JointEncoding(track_encoding, climb_encoding, _LONGEST_SHARE * length_m)
 
 
 def refine_designs(
     scorer: Scorer,
-    shape: JointShape,
+    encoding: JointEncoding,
     given: Designs,
     reference: Solution | None,
     settings: RefineSettings,
     optimiser: Optimiser,
     seed: int,
-    bench: Workbench,
+    context: SearchContext,
 ) -> Designs:
     """The designs that were given, with better ones.
 
     A front search finds the families of routes. The best few race to be the quietest within the reference's
     fuel, the winner is polished, and a second front search spreads what that taught along the front.
     """
-    problem = JointProblem(_keeping_off_zones(scorer, shape), shape)
-    archive = Archive(problem, bench, settings.evaluations, seed)
+    problem = JointProblem(scorer, encoding)
+    staged = StagedSearch(context, settings.evaluations)
+    archive = Archive(problem, staged, seed)
     flights = [
         (one.track, one.profile) for one in (*given.solutions, reference) if one and one.track and one.profile
     ]
-    archive.search_front(optimiser, shape.vectors(flights), _FIRST_FRONT_SHARE)
+    archive.search_front(optimiser, encoding.vectors(flights), _FIRST_FRONT_SHARE)
     allowance_kg = reference.comparable_fuel_kg if reference else archive.knee_fuel_kg()
     racers = archive.families(allowance_kg, _RACERS)
     for family in racers:
@@ -81,29 +82,13 @@ def refine_designs(
     archive.evolve(archive.families(allowance_kg, 1)[0], allowance_kg, _FINISH_SHARE)
     archive.search_front(optimiser, archive.best(_SECOND_STARTS, allowance_kg), _SECOND_FRONT_SHARE)
 
-    kept = given.solutions if settings.profile == "segments" else _on_nadp(scorer, shape, given.solutions)
+    kept = given.solutions if settings.profile == "segments" else _on_nadp(scorer, encoding, given.solutions)
     within = [one.noise for one in kept if not one.violations and one.comparable_fuel_kg <= allowance_kg]
     marks = allowance_kg, min(within, default=np.inf)
-    budget = int(_PLAINER_SHARE * settings.evaluations)
-    chosen = plainer_designs(problem, archive.best(_KEPT, *marks), marks, budget, seed, bench)
-    found = [_labelled(owner.shape.solution(scorer, x), given.solutions) for owner, x in chosen]
+    budget = int(_SIMPLIFY_SHARE * settings.evaluations)
+    chosen = simplified_designs(problem, archive.best(_KEPT, *marks), marks, budget, seed, staged)
+    found = [_labelled(owner.encoding.solution(scorer, x), given.solutions) for owner, x in chosen]
     return Designs((*kept, *found), np.concatenate([given.evaluated, archive.flyable_objectives()]))
-
-
-def _keeping_off_zones(scorer: Scorer, shape: JointShape) -> Scorer:
-    """With every zone widened by the planners' margin, except where a route has no choice but to be."""
-    field, departure = scorer.case.field, scorer.mission.departure
-    margin_m = departure.rules.zone_margin_m
-    fixed = [
-        shapely.LineString(shape.track.initial.points()),
-        *(shapely.Point(at.x_m, at.y_m) for at in departure.fixes),
-    ]
-    exempt = shapely.union_all(shapely.buffer(fixed, 2 * margin_m))
-    zones = tuple(
-        replace(zone, shape=zone.shape.buffer(margin_m, quad_segs=2).difference(exempt).union(zone.shape))
-        for zone in field.zones
-    )
-    return Scorer(replace(scorer.case, field=replace(field, zones=zones)), scorer.objective)
 
 
 def _labelled(solution: Solution, given: Sequence[Solution]) -> Solution:
@@ -113,11 +98,13 @@ def _labelled(solution: Solution, given: Sequence[Solution]) -> Solution:
     return replace(solution, stage="refine", planner=given[nearest].planner)
 
 
-def _on_nadp(scorer: Scorer, shape: JointShape, given: Sequence[Solution]) -> list[Solution]:
+def _on_nadp(scorer: Scorer, encoding: JointEncoding, given: Sequence[Solution]) -> list[Solution]:
     """The given tracks, flown on the nearest climbs that keep to the procedure."""
     return [
         replace(
-            scorer.solution(one.track, shape.climb.profiles(shape.climb.vector(one.profile)[np.newaxis])),
+            scorer.solution(
+                one.track, encoding.climb.profiles(encoding.climb.vector(one.profile)[np.newaxis])
+            ),
             stage="refine",
             planner=one.planner,
         )

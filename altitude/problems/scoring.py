@@ -1,5 +1,7 @@
 """Flight, rules and noise joined: the one place where any departure gets its numbers."""
 
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -9,15 +11,17 @@ from ...data.departure import Violation
 from ...data.track import Track, Tracks
 from ...data.trajectory import CAS, DISTANCE, FUEL, HEIGHT, TAS, Flights, Trajectory, X, Y
 from ...data.units import FT, KT
-from ...planners.flyability import Checker
-from ...planners.flyability_rules import figure
+from ...planners.flyability.check import Checker
+from ...planners.flyability.rules import figure
+from ...planners.obstacles.map import with_zone_margins
+from ..flight.mission import Mission
 from ..flight.profiles import Profiles
 from ..flight.simulator import fly, fuel_correction_kg
 from ..noise.model import NoiseModel, accumulated_sel_db, awakenings, lamax_db
 from ..noise.objectives import NoiseObjective, people_above_65
 from ..noise.receivers import Receivers
 from ..search.problem import Scores
-from .case import Case
+from .case import Case, Condition
 from .solution import Solution
 
 # How far short of its end state a flight may fall, and the shortfalls that count as one unit of violation.
@@ -27,9 +31,44 @@ _PLACE_SCALE_DB = 10.0
 _HALF_A_PERSON = 0.5
 
 
+@dataclass(frozen=True)
+class Objective:
+    """Something to minimise. `measure` gives a number for each flight, or a row of `columns` numbers."""
+
+    name: str
+    measure: Callable[["Scorer", Flights], Floats]
+    columns: int = 1
+
+
+def _comparable_fuel_kg(scorer: "Scorer", flights: Flights) -> Floats:
+    return flights.last(FUEL) + fuel_correction_kg(scorer.mission, flights)
+
+
+def _noise(scorer: "Scorer", flights: Flights) -> Floats:
+    return scorer.objective(scorer.model, flights, scorer.residents)
+
+
+FUEL_OBJECTIVE = Objective("comparable fuel", _comparable_fuel_kg)
+NOISE_OBJECTIVE = Objective("noise", _noise)
+
+
 class Scorer:
-    def __init__(self, case: Case, objective: NoiseObjective = awakenings) -> None:
+    """Scores flights of one case. `objective` is what counts as their noise.
+
+    A search gets the `objectives` of the case's own flight, and a design must also keep the rules in each of
+    the `conditions`. Given the `first_leg` that all its tracks share, it keeps the margin from zones too.
+    """
+
+    def __init__(
+        self,
+        case: Case,
+        objective: NoiseObjective = awakenings,
+        objectives: Sequence[Objective] = (FUEL_OBJECTIVE, NOISE_OBJECTIVE),
+        conditions: Sequence[Condition] = (),
+        first_leg: Track | None = None,
+    ) -> None:
         self.case = case
+        self.objectives, self.conditions, self._first_leg = tuple(objectives), tuple(conditions), first_leg
         self.mission = case.mission
         self.objective = objective
         self.elevation_m = self.mission.elevation_m
@@ -49,6 +88,25 @@ class Scorer:
     @cached_property
     def checker(self) -> Checker:
         return Checker(self.case.field, self.mission.departure)
+
+    @cached_property
+    def _search_checker(self) -> Checker:
+        if self._first_leg is None:
+            return self.checker
+        departure = self.mission.departure
+        return Checker(with_zone_margins(self.case.field, departure, self._first_leg), departure)
+
+    @property
+    def objective_count(self) -> int:
+        return sum(objective.columns for objective in self.objectives)
+
+    def under(self, mission: Mission) -> "Scorer":
+        """The same scorer for another type, mass or day."""
+        return Scorer(self.case.flown_as(mission), self.objective, self.objectives, (), self._first_leg)
+
+    @cached_property
+    def _in_conditions(self) -> list["Scorer"]:
+        return [self.under(condition.mission) for condition in self.conditions]
 
     @cached_property
     def ground_height_m(self) -> Floats:
@@ -71,19 +129,26 @@ class Scorer:
         """The flights, and how far each is from obeying the rules and reaching its end state."""
         flights = fly(self.mission, tracks, profiles)
         low_m, slow_ms = self._shortfalls(flights, profiles)
-        return flights, self.checker.total(flights, tracks) + low_m / _END_SCALE_M + slow_ms / _END_SCALE_MS
+        violation = (
+            self._search_checker.total(flights, tracks) + low_m / _END_SCALE_M + slow_ms / _END_SCALE_MS
+        )
+        for other in self._in_conditions:
+            violation += other._search_checker.total(fly(other.mission, tracks, profiles), tracks)
+        return flights, violation
+
+    def measure(self, flights: Flights) -> Floats:
+        """The objectives, by `[flight, column]`."""
+        return np.column_stack([objective.measure(self, flights) for objective in self.objectives])
 
     def scores(self, flights: Flights, violation: Floats, tolerated_violation: Floats) -> Scores:
-        """Comparable fuel and noise. A flight that has lost on the rules gets no noise calculation."""
+        """The objectives, and the limits at places. A flight that has lost on the rules gets neither."""
         violation = violation.copy()
         wanted = violation <= tolerated_violation
         if self._limited and wanted.any():
             violation[wanted] += self._place_excess_db(flights.select(wanted)).sum(axis=1) / _PLACE_SCALE_DB
-        objectives = np.full((len(flights), 2), np.nan)
+        objectives = np.full((len(flights), self.objective_count), np.nan)
         if wanted.any():
-            scored = flights.select(wanted)
-            objectives[wanted, 0] = scored.last(FUEL) + fuel_correction_kg(self.mission, scored)
-            objectives[wanted, 1] = self.objective(self.model, scored, self.residents)
+            objectives[wanted] = self.measure(flights.select(wanted))
         return Scores(objectives, violation)
 
     def solution(self, track: Track, profile: Profiles, planned: bool = True) -> Solution:

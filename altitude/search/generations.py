@@ -4,7 +4,6 @@ pymoo's own populations hold an object for each member, which costs about as muc
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
@@ -14,39 +13,22 @@ from pymoo.operators.mutation.pm import mut_pm
 from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
-from ...data.arrays import Floats, Ints
+from ...data.arrays import Floats
+from .population import Population
 from .problem import Space
 from .task import Task
 
 _MUTATION_INDEX = 20.0
 
 
-@dataclass(frozen=True)
-class Members:
-    x: Floats
-    objectives: Floats
-    violation: Floats
-
-    def take(self, rows: Ints) -> "Members":
-        return Members(self.x[rows], self.objectives[rows], self.violation[rows])
-
-    def joined(self, other: "Members") -> "Members":
-        return Members(
-            np.concatenate([self.x, other.x]),
-            np.concatenate([self.objectives, other.objectives]),
-            np.concatenate([self.violation, other.violation]),
-        )
-
-    def best_first(self, count: int) -> Ints:
-        """The best `count` rows in NSGA-II's order: by violation, then front, then crowding distance."""
-        feasible = np.flatnonzero(self.violation == 0)
-        rank, crowding = np.full(len(self.x), np.inf), np.zeros(len(self.x))
-        for number, front in enumerate(
-            NonDominatedSorting().do(self.objectives[feasible], n_stop_if_ranked=count)
-        ):
-            rank[feasible[front]] = number
-            crowding[feasible[front]] = calc_crowding_distance(self.objectives[feasible[front]])
-        return np.lexsort((-crowding, rank, self.violation))[:count]
+def best_first(population: Population, count: int) -> Population:
+    """The best `count` rows in NSGA-II's order: by violation, then front, then crowding distance."""
+    feasible, objectives = np.flatnonzero(population.violation == 0), population.objectives
+    rank, crowding = np.full(len(population), np.inf), np.zeros(len(population))
+    for number, front in enumerate(NonDominatedSorting().do(objectives[feasible], n_stop_if_ranked=count)):
+        rank[feasible[front]] = number
+        crowding[feasible[front]] = calc_crowding_distance(objectives[feasible[front]])
+    return population[np.lexsort((-crowding, rank, population.violation))[:count]]
 
 
 class Generations(Algorithm, ABC):  # type: ignore[misc]
@@ -62,7 +44,7 @@ class Generations(Algorithm, ABC):  # type: ignore[misc]
         )
 
     @abstractmethod
-    def _begin(self, first: Members) -> None:
+    def _begin(self, first: Population) -> None:
         """Take the first population, which is best first."""
 
     @abstractmethod
@@ -73,15 +55,15 @@ class Generations(Algorithm, ABC):  # type: ignore[misc]
         task = self.task
         fill = task.space.sample(max(self.size - len(task.starts), 0), task.random)
         first = self._scored(np.concatenate([task.starts, fill]))
-        self._begin(first.take(first.best_first(self.size)))
+        self._begin(best_first(first, self.size))
 
     def _set_optimum(self) -> None:
         """The memo keeps every point, so there is no optimum to track here."""
 
-    def _scored(self, x: Floats) -> Members:
+    def _scored(self, x: Floats) -> Population:
         # Infeasible points are compared by violation alone, so none of them needs its objectives.
         scores = self.task.evaluate(x, 0.0)
-        return Members(x, scores.objectives, scores.violation)
+        return Population(x, scores.objectives, scores.violation)
 
 
 def mutated(x: Floats, space: Space, random: np.random.Generator) -> Floats:

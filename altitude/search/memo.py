@@ -69,6 +69,10 @@ def _hide_losers(records: Floats, tolerated: Floats, dimension: int) -> Floats:
     return records
 
 
+def _scores(records: Floats, dimension: int) -> Scores:
+    return Scores(records[:, dimension:_VIOLATION].copy(), records[:, _VIOLATION].copy())
+
+
 class Memo:
     """Answers from earlier scores where it can. `path` must be particular to the problem."""
 
@@ -92,6 +96,9 @@ class Memo:
             if self._file is not None:
                 self._file.append(fresh)
         return _hide_losers(self._known.get(x), tolerated, x.shape[1])
+
+    def scores(self, x: Floats, tolerated: Floats) -> Scores:
+        return _scores(self.records(x, tolerated), x.shape[1])
 
     def _evaluate(self, x: Floats, tolerated: Floats) -> Floats:
         scores = self.problem.evaluate(x.copy(), tolerated.copy())
@@ -143,8 +150,7 @@ class Ledger:
             or self._repeats > _REPEATS_ALWAYS_ALLOWED + _REPEATS_PER_EVALUATION * self._budget
         ):
             raise SearchOver
-        records = _hide_losers(self._seen.get(x), tolerated, self._dimension)
-        return Scores(records[:, self._dimension : _VIOLATION].copy(), records[:, _VIOLATION].copy())
+        return _scores(_hide_losers(self._seen.get(x), tolerated, self._dimension), self._dimension)
 
     def _charge(self, x: Floats, tolerated: Floats) -> None:
         if len(x):

@@ -33,7 +33,7 @@ class MemoFile:
             content = self._path.read_bytes()
         except OSError:
             content = b""
-        numbers = np.frombuffer(b"".join(self._sound_blocks(content)), dtype=_DOUBLE)
+        numbers = np.frombuffer(b"".join(self._intact_blocks(content)), dtype=_DOUBLE)
         return numbers.astype(np.float64).reshape(-1, self._width)
 
     def append(self, rows: Floats) -> None:
@@ -43,7 +43,7 @@ class MemoFile:
             with self._path.open("ab", buffering=0) as file:
                 file.write(_MARKER + body + self._digest(body))
 
-    def _sound_blocks(self, content: bytes) -> Iterator[memoryview]:
+    def _intact_blocks(self, content: bytes) -> Iterator[memoryview]:
         view, position = memoryview(content), 0
         while (marker := content.find(_MARKER, position)) >= 0:
             position = marker + len(_MARKER)

@@ -9,7 +9,8 @@ from scipy.special import chdtri
 
 from ...data.arrays import Floats, Ints
 from ...data.compiled import compiled
-from .generations import Generations, Members, mutated
+from .generations import Generations, mutated
+from .population import Population
 from .task import Task
 
 _MATING_SHARE = 0.1  # Tm / N
@@ -41,7 +42,7 @@ class _Moead(Generations):
         self._span = np.ones(task.objective_count)
         self._changes: deque[float] = deque(maxlen=_WINDOW)
 
-    def _begin(self, first: Members) -> None:
+    def _begin(self, first: Population) -> None:
         """From the best point down, each takes the free subproblem that it suits best."""
         self._rescale(first, first)
         values = self._values(first)
@@ -49,18 +50,18 @@ class _Moead(Generations):
         for row in range(self.size):
             free = np.flatnonzero(holder < 0)
             holder[free[values[row, free].argmin()]] = row
-        self._members = first.take(holder)
+        self._members = first[holder]
 
     def _advance(self, infills: None = None) -> None:
         children = self._scored(self._children())
-        pool = self._members.joined(children)
+        pool = self._members + children
         self._rescale(self._members, children)
         values, subproblems = self._values(pool), np.arange(self.size)
         holder = subproblems.copy()
         _replace(
             holder, values, pool.violation, self._neighbours, _replacement_size(self.size, self.task.spent())
         )
-        self._members = pool.take(holder)
+        self._members = pool[holder]
         less_violation = (pool.violation[holder] < (1 - _TOLERANCE) * pool.violation[subproblems]).any()
         change = np.abs(values[holder, subproblems] - values[subproblems, subproblems]).max()
         self._changes.append(1.0 if less_violation else float(change))
@@ -80,7 +81,7 @@ class _Moead(Generations):
         crossed[np.arange(size), random.integers(x.shape[1], size=size)] = True
         return mutated(np.where(crossed, donor, x), self.task.space, random)
 
-    def _rescale(self, members: Members, children: Members) -> None:
+    def _rescale(self, members: Population, children: Population) -> None:
         """The ideal point is the best ever seen; the nadir is the worst among the feasible members."""
         found = children.objectives[children.violation == 0]
         self._ideal = np.minimum(self._ideal, found.min(axis=0, initial=np.inf))
@@ -89,7 +90,7 @@ class _Moead(Generations):
             span = objectives.max(axis=0, initial=-np.inf) - self._ideal
             self._span = np.where(span > 0, span, self._span)
 
-    def _values(self, points: Members) -> Floats:
+    def _values(self, points: Population) -> Floats:
         """g[point, subproblem] = max_j (f_j - ideal_j) / ((nadir_j - ideal_j) w_j); 0 if infeasible."""
         scaled = np.where(points.violation[:, None] == 0, (points.objectives - self._ideal) / self._span, 0.0)
         terms = [np.divide.outer(f, w) for f, w in zip(scaled.T, self._weights.T, strict=True)]

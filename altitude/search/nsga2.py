@@ -4,7 +4,8 @@ import numpy as np
 from pymoo.operators.crossover.sbx import cross_sbx
 
 from ...data.arrays import Floats
-from .generations import Generations, Members, mutated
+from .generations import Generations, best_first, mutated
+from .population import Population
 from .task import Task
 
 _CROSSOVER_INDEX = 15.0
@@ -18,15 +19,15 @@ def nsga2(task: Task) -> None:
 
 
 class _Nsga2(Generations):
-    def _begin(self, first: Members) -> None:
+    def _begin(self, first: Population) -> None:
         self._members, self._idle = first, 0
 
     def _advance(self, infills: None = None) -> None:
-        pool = self._members.joined(self._scored(self._children()))
+        pool = self._members + self._scored(self._children())
         # Copies would crowd the other members out of a small integer space.
-        pool = pool.take(np.array(list({x.tobytes(): row for row, x in enumerate(pool.x)}.values())))
+        pool = pool[np.array(list({x.tobytes(): row for row, x in enumerate(pool.x)}.values()))]
         before = {x.tobytes() for x in self._members.x}
-        self._members = pool.take(pool.best_first(self.size))
+        self._members = best_first(pool, self.size)
         self._idle = self._idle + 1 if before.issuperset(x.tobytes() for x in self._members.x) else 0
         if self._idle >= _PATIENCE:
             self.termination.terminate()

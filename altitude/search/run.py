@@ -17,6 +17,14 @@ _BATCH = 256  # rows scored between checkpoints when a space is enumerated
 _SMALLEST_POPULATION = 4  # a member and three other parents
 
 
+class OptimiserError(InputError):
+    """An optimiser asked for what cannot be scored. Whoever knows its name can put that before `fault`."""
+
+    def __init__(self, fault: str) -> None:
+        super().__init__(f"The optimiser {fault}")
+        self.fault = fault
+
+
 def default_budget(space: Space) -> int:
     """Evaluations for a space: 1,000 for each continuous variable, up to 40,000 in all.
 
@@ -121,18 +129,16 @@ class _CheckedEvaluate:
         try:
             x = np.asarray(asked, dtype=np.float64)
         except (TypeError, ValueError):
-            raise InputError(
-                f"The optimiser asked for points that are not a table of numbers. {mend}"
-            ) from None
+            raise OptimiserError(f"asked for points that are not a table of numbers. {mend}") from None
         if x.shape[1:] != (space.dimension,):
-            raise InputError(f"The optimiser asked for points of shape {x.shape}. {mend}")
+            raise OptimiserError(f"asked for points of shape {x.shape}. {mend}")
         nearest = space.nearest(x)
         wrong = ~(np.abs(nearest - x) <= 1e-9 * (space.upper - space.lower))  # rounding error is forgiven
         if wrong.any():
             row, variable = np.argwhere(wrong)[0]
             kind = "a whole number" if space.integer[variable] else "a number"
-            raise InputError(
-                f"The optimiser asked for {x[row, variable]:g} as variable {variable}, which must be {kind} "
+            raise OptimiserError(
+                f"asked for {x[row, variable]:g} as variable {variable}, which must be {kind} "
                 f"from {space.lower[variable]:g} to {space.upper[variable]:g}. Keep within task.space; "
                 "task.space.nearest(x) clips and rounds."
             )

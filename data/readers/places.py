@@ -10,12 +10,12 @@ from ..errors import InputError
 from ..features import Place, PlaceKind, Reading
 from ..geodesy import LocalFrame
 from ..grid import Grid
-from ..sources import PlaceFile
-from .formats import unpacked
-from .regrid import cell_of
-from .sheets import name_key
-from .table import Table
-from .vector import NAME_COLUMNS, read_features
+from ..scenario.sources import PlaceFile
+from .geo.formats import unpacked
+from .geo.regrid import cell_of
+from .geo.vector import NAME_COLUMNS, read_features
+from .tables.sheets import name_key
+from .tables.table import Table
 
 _KIND_COLUMNS = ("kind", "type", "category", "amenity", "use", "land use", "class")
 _AMBIENT_COLUMNS = ("ambient_db", "ambient", "ambient noise", "background_db", "background")

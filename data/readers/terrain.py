@@ -11,15 +11,15 @@ from ..errors import InputError
 from ..features import Peak, Reading, Terrain
 from ..geodesy import LocalFrame
 from ..grid import Grid
-from ..sources import TerrainFile
+from ..scenario.sources import TerrainFile
 from ..units import FT
-from .coast import land_share, sea_share
-from .crs import describe_extent, metres_per_unit
-from .formats import unpacked
-from .raster import Raster, Window, open_raster
-from .regrid import Patches, cell_of, overlaps, widened
-from .table import length_unit
-from .vector import NAME_COLUMNS, Features, read_features
+from .geo.coast import land_share, sea_share
+from .geo.crs import describe_extent, metres_per_unit
+from .geo.formats import unpacked
+from .geo.raster import Raster, Window, open_raster
+from .geo.regrid import Patches, cell_of, overlaps, widened
+from .geo.vector import NAME_COLUMNS, Features, read_features
+from .tables.table import length_unit
 
 _ELEVATIONS = ("elevation_m", "elevation_ft", "elevation", "elev_m", "elev_ft", "elev", "ele", "altitude_m")
 _MORE_ELEVATIONS = (

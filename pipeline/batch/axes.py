@@ -14,11 +14,11 @@ from ...data.errors import InputError
 from ...data.geodesy import LocalFrame, course_and_distance
 from ...data.readers.airports import find_runway, runway_name
 from ...data.readers.fixes import find_fix
-from ...data.scenario import Scenario
-from ...data.scenario_places import ExitFix, PlaceSettings, RunwaySettings
-from ...data.settings import Settings
-from ...data.settings_file import validate
-from ...data.study_matrix import AircraftEntry, ExitEntry, Matrix, RunwayEntry, WeatherEntry
+from ...data.scenario.base import Settings
+from ...data.scenario.batch import AircraftEntry, ExitEntry, Matrix, RunwayEntry, WeatherEntry
+from ...data.scenario.geography import ExitFix, PlaceSettings, RunwaySettings
+from ...data.scenario.model import Scenario
+from ...data.scenario.toml import validate
 
 _SAME_PLACE_M = 100.0
 _SLUG_LENGTH = 24

@@ -10,11 +10,11 @@ from typing import Any, get_args
 
 from ...data.errors import InputError
 from ...data.readers.airports import runway_name
-from ...data.scenario import Scenario
-from ...data.scenario_file import load_scenario
-from ...data.settings_file import read_toml, validate
-from ...data.study_matrix import FORMAT, Pair, RouteKey, StudyFile
-from ..commands import naming
+from ...data.scenario.batch import FORMAT, Pair, RouteKey, StudyFile
+from ...data.scenario.load import load_scenario
+from ...data.scenario.model import Scenario
+from ...data.scenario.toml import read_toml, validate
+from ..studies.commands import naming
 from .axes import Value, axes_of
 
 _MOST_CASES = 20_000

@@ -9,8 +9,8 @@ from threading import Event, Lock
 from typing import Any
 
 from ...data.errors import InputError
-from ..codec import decode
-from ..fingerprints import code_hash, file_hash
+from ..cache.codec import decode
+from ..cache.fingerprints import code_hash, file_hash
 from . import remote
 from .messages import Failure, Order, Reply
 

@@ -6,14 +6,13 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from ...data.errors import InputError
+from ...data.errors import BAD_INPUT, NO_ROUTE, InputError
 from ...data.units import NM
-from .. import out_folder, terminal
-from ..cli import BAD_INPUT, NO_ROUTE
-from ..formats import csv_bytes, json_bytes
-from ..report.batch import STATUS_WORDS, cases_by_remark, index_page
+from ..output import out_folder, terminal
+from ..output.formats import csv_bytes, json_bytes
 from .cases import BatchCase, read_study
 from .cluster import Cluster
+from .page import STATUS_WORDS, cases_by_remark, index_page
 from .processes import Processes, core_count
 from .running import Workers, run_cases
 from .summary import CASES_FOLDER, batch_summary, case_record, case_row

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import IO, Any, Literal
 
 from ...data.errors import InputError, NoRouteError
-from ..codec import decode, encode
+from ..cache.codec import decode, encode
 from ..runner import Job, Made
 
 _LENGTH_BYTES = 8

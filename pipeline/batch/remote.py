@@ -10,9 +10,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from ..cache import Cache
-from ..codec import decode, encode
-from ..fingerprints import code_hash, content_hash, files_of, versions
+from ..cache.codec import decode, encode
+from ..cache.fingerprints import code_hash, content_hash, files_of, versions
+from ..cache.store import Cache
 from ..runner import Job
 from .messages import Failure, Order
 from .processes import Processes

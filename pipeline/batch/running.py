@@ -14,10 +14,10 @@ from threading import Lock
 from typing import Any, Protocol, get_args
 
 from ...data.errors import InputError, NoRouteError
-from ...data.scenario import StageName
-from ..cache import Cache
-from ..commands import carry_out
+from ...data.scenario.model import StageName
+from ..cache.store import Cache
 from ..runner import Job, Made, Runner
+from ..studies.commands import carry_out
 from ..study import Study
 from .cases import BatchCase
 from .messages import Failure, Order, Reply, WorkerError

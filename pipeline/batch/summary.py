@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..fingerprints import versions
+from ..cache.fingerprints import versions
 from .messages import Failure
 from .running import Ended
 

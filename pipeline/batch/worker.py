@@ -8,8 +8,8 @@ from threading import Thread
 from typing import IO
 
 from ...data.errors import InputError, NoRouteError
-from ..cache import Cache
-from ..fingerprints import code_hash
+from ..cache.fingerprints import code_hash
+from ..cache.store import Cache
 from ..runner import perform
 from .messages import Failure, Order, Reply, receive, send
 

@@ -1,10 +1,10 @@
-"""Fold the notes that differ only in a name or a figure, as twenty track files give twenty of."""
+"""Fold the notes and readings of one topic, as twenty track files give twenty of each."""
 
-import re
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from ...data.features import Reading
+from ...data.words import topic_of
 
 Item = TypeVar("Item")
 
@@ -12,15 +12,11 @@ _FEWEST_FOLDED = 4
 
 
 def alike_warnings(warnings: Iterable[str]) -> list[tuple[str, list[str]]]:
-    return _folded(warnings, lambda warning: _wording(warning.split(": ", 1)[-1]))
+    return _folded(warnings, topic_of)
 
 
 def alike_readings(readings: Iterable[Reading]) -> list[tuple[Reading, list[Reading]]]:
-    return _folded(readings, lambda reading: _wording("".join(reading.facts[:1])) + reading.credit)
-
-
-def _wording(sentence: str) -> str:
-    return re.sub(r"\S*\d\S*", "", sentence)
+    return _folded(readings, lambda reading: reading.topic or reading.source)
 
 
 def _folded(items: Iterable[Item], likeness: Callable[[Item], str]) -> list[tuple[Item, list[Item]]]:

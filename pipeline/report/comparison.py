@@ -9,14 +9,14 @@ import shapely
 from ...data.arrays import Floats
 from ...data.geodesy import LocalFrame
 from ...data.grid import Grid
-from ...data.readers.coast import land
-from ...data.readers.estimate import towns
-from ..stored_run import Run, apart_m
-from .chart import Chart, span_of
-from .drawing import Drawing, Figure, Symbol, symbol
+from ...data.readers.geo.coast import land
+from ...data.readers.population.estimate import towns
+from ..output.stored_run import Run, StoredSolution, apart_m
+from .drawing import Drawing, Figure, Symbol
 from .maps import Map, box_round
 from .page import Table, render
 from .palette import INK, PAPER, area, line, series_colour, series_line
+from .pareto import ParetoChart
 from .words import noted
 
 _ONE_AIRPORT_M = 30_000.0
@@ -36,33 +36,31 @@ def comparison_page(runs: Sequence[Run], rows: Sequence[Mapping[str, str]], warn
     )
 
 
+def _points(solutions: Sequence[StoredSolution]) -> Floats:
+    return np.array([(one.comparable_fuel_kg, one.awakenings) for one in solutions])
+
+
 def _fronts(runs: Sequence[Run], width: int) -> Drawing:
-    drawn = Drawing("People woken against fuel, for each run", width, 400)
-    shown = [one for run in runs for one in run.summary.solutions if one.kind != "flown"]
-    chart = Chart(
-        drawn,
-        span_of((one.comparable_fuel_kg for one in shown), least=10.0),
-        span_of((one.awakenings for one in shown), least=8.0),
+    chart = ParetoChart(
+        "People woken against fuel, for each run",
+        width,
+        _points([one for run in runs for one in run.summary.solutions if one.kind != "flown"]),
         "Fuel, corrected to one end state, kg",
         noted("People woken", " or ".join(sorted({run.estimate for run in runs} - {""}))),
     )
     for number, run in enumerate(runs):
         colour, shape = series_colour(number), _SYMBOLS[number % len(_SYMBOLS)]
-        front = [one for one in run.summary.solutions if one.on_front or one is run.route]
-        fuel_kg, woken = np.array([(one.comparable_fuel_kg, one.awakenings) for one in front]).T
-        with drawn.group(f"run-{number}"):
-            drawn.key(run.folder, area(colour), shape=shape)
-            chart.line(fuel_kg, woken, series_line(number))
-            for x, y in chart.pixels(fuel_kg, woken):
-                drawn.dot(shape, x, y, 4, area(colour, edge=line(PAPER, 0.8)))
-            x, y = chart.spot(run.route.comparable_fuel_kg, run.route.awakenings)
-            drawn.add(symbol("circle", x, y, 9, line(colour, 2)))
-            if run.sid:
-                x, y = chart.spot(run.sid.comparable_fuel_kg, run.sid.awakenings)
-                drawn.dot(shape, x, y, 6, area(PAPER, edge=line(colour, 2)))
-                drawn.label("SID", x, y, colour, bold=True, gap=11)
-    drawn.key("Recommended", line(INK, 1.5), shape="circle")
-    return drawn
+        front = _points([one for one in run.summary.solutions if one.on_front or one is run.route])
+        with chart.drawing.group(f"run-{number}"):
+            chart.front(front, series_line(number))
+            for point in front:
+                chart.point(point, run.folder, shape, area(colour, edge=line(PAPER, 0.8)))
+            chart.ring(_points([run.route])[0], line(colour, 2))
+            for point in _points([run.sid]) if run.sid else ():
+                chart.point(point, "", shape, area(PAPER, edge=line(colour, 2)))
+                chart.name(point, "SID", colour)
+    chart.drawing.key("Recommended", line(INK, 1.5), shape="circle")
+    return chart.drawing
 
 
 def _routes(runs: Sequence[Run], width: int) -> Map:

@@ -9,10 +9,10 @@ from shapely.geometry import mapping
 
 from ...data.arrays import Floats
 from ...data.geodesy import LocalFrame
-from ...data.readers.regrid import polygon_parts
-from ..formats import json_bytes
-from .choices import Choices
+from ...data.readers.geo.regrid import polygon_parts
+from ..output.formats import json_bytes
 from .geotiff import geotiff
+from .routes.choices import Choices
 
 
 def areas_geojson(frame: LocalFrame, areas: Iterable[tuple[Mapping[str, Any], shapely.Geometry]]) -> bytes:

@@ -10,8 +10,8 @@ import shapely
 
 from ...data.arrays import Floats
 from ...data.features import Fix, Place, Runway, Town
-from ...data.readers.coast import land
-from ...data.readers.estimate import radius_m
+from ...data.readers.geo.coast import land
+from ...data.readers.population.estimate import radius_m
 from ...data.track import Leg, Track
 from ...planners.field import Field
 from . import palette, svg

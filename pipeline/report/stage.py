@@ -4,18 +4,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from ...altitude.problems.workbench import Workbench
+from ...altitude.search.context import SearchContext
 from ..findings import Findings
-from . import route_maps, route_tables
-from .answer import Answer, answer_for, flown_sentence, further_figures, gain_split, shifts
 from .basis import assumptions
-from .choices import Choice, Choices
-from .climb_words import climb_table
 from .drawing import Drawing, Figure
-from .front import front_chart
 from .gis import gis_files
 from .page import Table, Tile, encoded, render
-from .profiles import beneath_each, profile_charts
+from .routes import maps as route_maps
+from .routes import tables as route_tables
+from .routes.answer import Answer, answer_for, flown_sentence, further_figures, gain_split, shifts
+from .routes.choices import Choice, Choices
+from .routes.climb_words import climb_table
+from .routes.front import front_chart
+from .routes.profiles import beneath_each, profile_charts
 
 _NEAR_PROFILE_M = 70_000.0
 
@@ -35,7 +36,7 @@ class _Sheet:
     legs: Table | None
 
 
-def report(findings: Findings, bench: Workbench) -> dict[str, bytes]:
+def report(findings: Findings, bench: SearchContext) -> dict[str, bytes]:
     choices = Choices.of(findings)
     bench.progress(0.3)
     figures = _figures(choices)
@@ -95,5 +96,5 @@ def _sheet(choices: Choices, choice: Choice) -> _Sheet:
         Table.of(further_figures(choices, choice)),
         route_tables.check_table(findings, one),
         climb_table(findings.case.mission, one.trajectory, one.profile) if one.profile else None,
-        route_tables.leg_table(findings, one) if one.kind == "planned" else None,
+        route_tables.leg_table(findings.case, one) if one.kind == "planned" else None,
     )

@@ -1,16 +1,16 @@
 """The `field` stage: people, terrain and zones on the study grid."""
 
-from ...altitude.problems.workbench import Workbench
-from ...data.readers.estimate import towns
-from ...data.readers.population import read_population
+from ...altitude.search.context import SearchContext
+from ...data.readers.airspace.zones import read_zones
+from ...data.readers.population.combine import read_population
+from ...data.readers.population.estimate import towns
 from ...data.readers.terrain import read_terrain
-from ...data.readers.zones import read_zones
 from ...planners.field import Field
 from ...planners.potential import repulsive_potential
 from ..inputs import FieldInputs
 
 
-def field(inputs: FieldInputs, bench: Workbench) -> Field:
+def field(inputs: FieldInputs, bench: SearchContext) -> Field:
     frame, grid = inputs.frame, inputs.grid
     terrain, peaks, terrain_readings = read_terrain(
         inputs.terrain_files, frame, grid, elevation_m=inputs.elevation_m

@@ -10,7 +10,7 @@ from ...altitude.flight.standard import standard_profile
 from ...altitude.noise.model import awakenings_per_metre
 from ...altitude.problems.case import Case
 from ...altitude.problems.scoring import Scorer
-from ...altitude.problems.workbench import Workbench
+from ...altitude.search.context import SearchContext
 from ...data.arrays import Floats
 from ...data.errors import InputError, did_you_mean
 from ...data.track import Leg, Track, Tracks
@@ -18,10 +18,10 @@ from ...data.trajectory import DISTANCE, GROUND_SPEED, HEIGHT, THRUST, Trajector
 from ...planners.route import Route
 from ...planners.routing import plan_routes
 from ..inputs import InitialInputs, SurfaceInputs
-from ..soundness import check_initial_leg
+from ..plugin_checks import check_initial_leg
 
 
-def initial(inputs: InitialInputs, bench: Workbench) -> Track:
+def initial(inputs: InitialInputs, bench: SearchContext) -> Track:
     zones = [zone.name for zone in inputs.field.zones]
     for name in inputs.departure.waived_zones:
         if name not in zones:
@@ -32,7 +32,7 @@ def initial(inputs: InitialInputs, bench: Workbench) -> Track:
     return track
 
 
-def surface(inputs: SurfaceInputs, bench: Workbench) -> tuple[Route, ...]:
+def surface(inputs: SurfaceInputs, bench: SearchContext) -> tuple[Route, ...]:
     case, noise_cost = inputs.case, _noise_cost(inputs.case, inputs.climb.min_length_m)
     routes: list[Route] = []
     for done, planner in enumerate(inputs.planners, 1):

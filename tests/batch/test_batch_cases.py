@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from quietclimb.data.errors import InputError
 from quietclimb.data.geodesy import course_and_distance
-from quietclimb.data.scenario_file import load_scenario
-from quietclimb.data.study_matrix import Matrix
+from quietclimb.data.scenario.batch import Matrix
+from quietclimb.data.scenario.load import load_scenario
 from quietclimb.pipeline.batch.axes import axes_of
 from quietclimb.pipeline.batch.cases import read_study
 

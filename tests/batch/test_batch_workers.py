@@ -8,13 +8,13 @@ import pytest
 from batch.tiny import write_scenario, write_study
 
 from quietclimb.data.errors import InputError
-from quietclimb.data.sources import MapFile
+from quietclimb.data.scenario.sources import MapFile
 from quietclimb.pipeline.batch import cluster, command, remote
 from quietclimb.pipeline.batch.cases import read_study
 from quietclimb.pipeline.batch.messages import Failure, Order
 from quietclimb.pipeline.batch.processes import Processes
 from quietclimb.pipeline.batch.running import run_cases
-from quietclimb.pipeline.codec import decode
+from quietclimb.pipeline.cache.codec import decode
 from quietclimb.pipeline.plugins import Plugin
 from quietclimb.pipeline.runner import Job
 

@@ -7,8 +7,8 @@ import pytest
 
 from quietclimb.altitude.noise.annoyance import fuzzy_annoyance
 from quietclimb.data.errors import InputError, NoRouteError
-from quietclimb.data.scenario_file import load_scenario
-from quietclimb.pipeline.commands import carry_out
+from quietclimb.data.scenario.load import load_scenario
+from quietclimb.pipeline.studies.commands import carry_out
 from quietclimb.pipeline.study import Study
 
 METHODS = ["lexicographic", "heuristic", "hierarchical", "minimax"]

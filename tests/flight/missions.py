@@ -7,11 +7,11 @@ from quietclimb.altitude.flight.simulator import Mission, fly
 from quietclimb.altitude.flight.standard import standard_profile
 from quietclimb.data.departure import Departure
 from quietclimb.data.features import Fix, Runway
-from quietclimb.data.readers.anp import find_aircraft
-from quietclimb.data.rules import Rules
+from quietclimb.data.readers.anp.find import find_aircraft
+from quietclimb.data.scenario.rules import Rules
+from quietclimb.data.scenario.weather import Weather
 from quietclimb.data.track import Leg, Pose, Track, Tracks
 from quietclimb.data.units import FT, KT
-from quietclimb.data.weather import Weather
 
 EAST = Pose(0.0, 0.0, 0.0)
 

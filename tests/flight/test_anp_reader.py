@@ -8,10 +8,10 @@ from flight.missions import flight_of, mission_of, track_of
 from quietclimb.altitude.flight.airframe import build_performance
 from quietclimb.altitude.flight.standard import standard_profile
 from quietclimb.data.errors import InputError
-from quietclimb.data.readers.anp import BUNDLED, bundled_text, find_aircraft, list_aircraft
-from quietclimb.data.readers.anp_aircraft import assemble
-from quietclimb.data.readers.anp_codes import ANP_IDS
-from quietclimb.data.readers.anp_tables import read_database
+from quietclimb.data.readers.anp.aircraft import assemble
+from quietclimb.data.readers.anp.codes import ANP_IDS
+from quietclimb.data.readers.anp.find import BUNDLED, bundled_text, find_aircraft, list_aircraft
+from quietclimb.data.readers.anp.tables import read_database
 from quietclimb.data.trajectory import FUEL, HEIGHT
 from quietclimb.data.units import FT, LBF
 

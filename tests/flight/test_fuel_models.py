@@ -13,8 +13,8 @@ from quietclimb.altitude.flight.deck import bundled_777_deck
 from quietclimb.altitude.flight.forces import airflow, climb_thrust_n, drag_n, fuel_flow_kgs
 from quietclimb.altitude.flight.performance import table_axes
 from quietclimb.data.errors import InputError
-from quietclimb.data.readers.anp import BUNDLED, find_aircraft
-from quietclimb.data.sources import TableFile
+from quietclimb.data.readers.anp.find import BUNDLED, find_aircraft
+from quietclimb.data.scenario.sources import TableFile
 from quietclimb.data.units import FT, KT, LB, LBF
 
 

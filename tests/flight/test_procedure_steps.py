@@ -9,9 +9,9 @@ import pytest
 from quietclimb.altitude.flight.atmosphere import Air
 from quietclimb.altitude.flight.steps import StepFlight
 from quietclimb.data.errors import InputError
-from quietclimb.data.readers.anp import find_aircraft
+from quietclimb.data.readers.anp.find import find_aircraft
+from quietclimb.data.scenario.weather import Weather
 from quietclimb.data.units import FT, KT, LB
-from quietclimb.data.weather import Weather
 
 
 def test_the_17_published_profiles(shared, tmp_path):

@@ -11,9 +11,9 @@ from quietclimb.altitude.flight.profiles import Profiles
 from quietclimb.altitude.flight.reconstruct import reconstruct
 from quietclimb.data.errors import InputError
 from quietclimb.data.flown import FlownTrack
+from quietclimb.data.scenario.weather import Weather
 from quietclimb.data.trajectory import BANK, DISTANCE, FUEL, GROUND_SPEED, HEIGHT, THRUST, TIME, X, Y
 from quietclimb.data.units import FT, KT
-from quietclimb.data.weather import Weather
 
 
 @pytest.fixture(scope="module")

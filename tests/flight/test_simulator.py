@@ -19,6 +19,7 @@ from quietclimb.data.aircraft_data import TAKEOFF
 from quietclimb.data.departure import Ceiling
 from quietclimb.data.errors import InputError
 from quietclimb.data.features import Fix
+from quietclimb.data.scenario.weather import Weather
 from quietclimb.data.track import Tracks
 from quietclimb.data.trajectory import (
     BANK,
@@ -36,7 +37,6 @@ from quietclimb.data.trajectory import (
     Y,
 )
 from quietclimb.data.units import FT, G0, KT, LBF
-from quietclimb.data.weather import Weather
 
 TURNING = track_of(5000.0, (4000.0, 1 / 3500), 6000.0, (7000.0, -1 / 5000), (900.0, 1 / 9000), 27_000.0)
 

@@ -10,11 +10,11 @@ from quietclimb.altitude.flight.standard import nominal_climb, standard_profile
 from quietclimb.data.errors import InputError, NoRouteError
 from quietclimb.data.features import Fix
 from quietclimb.data.geodesy import LocalFrame
-from quietclimb.data.readers.anp import BUNDLED
-from quietclimb.data.rules import Rules
+from quietclimb.data.readers.anp.find import BUNDLED
+from quietclimb.data.scenario.rules import Rules
+from quietclimb.data.scenario.weather import Weather
 from quietclimb.data.trajectory import BANK, CAS, DISTANCE, FUEL, GROUND_SPEED, HEIGHT, TIME
 from quietclimb.data.units import FT, KT, NM
-from quietclimb.data.weather import Weather
 
 HOT_AND_HIGH = {"elevation_ft": 5400, "weather": Weather(temperature_c=35)}
 

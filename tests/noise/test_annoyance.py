@@ -6,7 +6,7 @@ from noise.cases import read_rows
 
 from quietclimb.altitude.noise.annoyance import DEFAULT, fuzzy_annoyance, read_rules
 from quietclimb.data.errors import InputError
-from quietclimb.data.sources import TableFile
+from quietclimb.data.scenario.sources import TableFile
 
 HEADER = "kind,lamax_db,morning,afternoon,night\n"
 KINDS = list(DEFAULT.by_kind)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from quietclimb.pipeline.cli import main
+from quietclimb.pipeline.cli.app import main
 
 
 @dataclass

@@ -11,12 +11,12 @@ import pytest
 import typer
 from made_up import write_scenario
 
-from quietclimb.data import scenario_file
-from quietclimb.data.scenario import Scenario
-from quietclimb.data.settings_file import parse_assignment, validate
-from quietclimb.data.study_matrix import StudyFile
+from quietclimb.data.scenario import load as scenario_file
+from quietclimb.data.scenario.batch import StudyFile
+from quietclimb.data.scenario.model import Scenario
+from quietclimb.data.scenario.toml import parse_assignment, validate
 from quietclimb.pipeline import api
-from quietclimb.pipeline.cli import app
+from quietclimb.pipeline.cli.app import app
 
 CHECKOUT = Path(__file__).parents[2]
 PAGES = {path.name: path for path in [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]}

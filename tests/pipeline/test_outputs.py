@@ -6,7 +6,7 @@ from made_up import write_scenario
 
 from quietclimb.data.geodesy import LocalFrame
 from quietclimb.pipeline import run
-from quietclimb.pipeline.formats import csv_bytes, lines_geojson
+from quietclimb.pipeline.output.formats import csv_bytes, lines_geojson
 
 SOLUTION_FIELDS = {
     "id",

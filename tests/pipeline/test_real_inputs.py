@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from made_up import write_scenario
 
-from quietclimb.pipeline.conclusions import _route_notes
+from quietclimb.pipeline.studies.conclusions import _route_notes
 
 
 def notes_with(summary, words):

@@ -6,8 +6,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from made_up import SCENARIO, write_scenario
 
-from quietclimb.data.scenario_file import examples
-from quietclimb.data.settings_file import parse_assignment
+from quietclimb.data.scenario.load import examples
+from quietclimb.data.scenario.toml import parse_assignment
 from quietclimb.pipeline import InputError, load_scenario
 from quietclimb.pipeline.study import Study
 

@@ -11,8 +11,8 @@ from rules_kit import FRAME, departure_along, fix_on, flight_along, track_of
 from quietclimb.data.departure import Ceiling
 from quietclimb.data.geodesy import LocalFrame
 from quietclimb.data.units import FT, KT, NM
-from quietclimb.planners.coding import code_legs
-from quietclimb.planners.kml import legs_kml
+from quietclimb.pipeline.output.kml import legs_kml
+from quietclimb.planners.procedures.coding import code_legs
 
 GEOD = Geod(ellps="WGS84")
 TRACK = track_of(6000, (3000, 80), 9000, (5000, -120), (4000, 30), 12_000)

@@ -6,7 +6,7 @@ import pytest
 from ompl import base
 
 from quietclimb.data.track import Pose, Track
-from quietclimb.planners.dubins import arc_to, dubins_paths, shortest_dubins, turn_towards
+from quietclimb.planners.geometry.dubins import arc_to, dubins_paths, shortest_dubins, turn_towards
 
 
 def ompl_length(start, end, radius_m):

@@ -12,9 +12,9 @@ from quietclimb.data.grid import Grid
 from quietclimb.data.track import Tracks
 from quietclimb.data.trajectory import Flights
 from quietclimb.data.units import FT, KT
-from quietclimb.planners.flyability import Checker
-from quietclimb.planners.flyability_rules import figure
-from quietclimb.planners.ground import Ground
+from quietclimb.planners.flyability.check import Checker
+from quietclimb.planners.flyability.rules import figure
+from quietclimb.planners.obstacles.terrain import Ground
 
 STRAIGHT = track_of(40_000)
 CURVED = track_of(8000, (4000, 90), 5000, (4000, -60), 10_000)

@@ -1,10 +1,10 @@
 from quietclimb.altitude.flight.simulator import fly
 from quietclimb.altitude.flight.standard import standard_profile
-from quietclimb.data.scenario_file import load_scenario
+from quietclimb.data.scenario.load import load_scenario
 from quietclimb.data.track import Tracks
 from quietclimb.pipeline.study import Study
 from quietclimb.planners.astar import astar, pastar
-from quietclimb.planners.flyability import Checker
+from quietclimb.planners.flyability.check import Checker
 from quietclimb.planners.routing import plan_routes
 from quietclimb.planners.steering import pastar_steering
 

@@ -11,10 +11,10 @@ from rules_kit import CLIMB, RUNWAY, airport, field_of, flight_along, miss_m, no
 from quietclimb.data.departure import Departure
 from quietclimb.data.errors import NoRouteError
 from quietclimb.data.features import Fix, Peak, Zone
-from quietclimb.data.rules import Rules
+from quietclimb.data.scenario.rules import Rules
 from quietclimb.data.track import Leg
 from quietclimb.data.units import FT
-from quietclimb.planners.flyability import Checker
+from quietclimb.planners.flyability.check import Checker
 from quietclimb.planners.initial import dubins_leg
 
 

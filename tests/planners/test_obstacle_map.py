@@ -7,9 +7,9 @@ import shapely
 from quietclimb.data.departure import Ceiling
 from quietclimb.data.features import Fix, Peak, Terrain, Zone
 from quietclimb.data.grid import Grid
-from quietclimb.data.rules import Rules
-from quietclimb.planners.ground import Ground
-from quietclimb.planners.paths import Asking
+from quietclimb.data.scenario.rules import Rules
+from quietclimb.planners.graph.query import PlannerQuery
+from quietclimb.planners.obstacles.terrain import Ground
 from quietclimb.planners.potential import potential_gain, repulsive_potential
 from quietclimb.planners.scenes import scene
 
@@ -18,15 +18,15 @@ BOX = shapely.box(20_000, -1000, 22_000, 1000)
 ACROSS = (19_000, 0), (23_000, 0)
 
 
-def request_of(task):
-    return Asking(None, "", task, 1.0, task.field.potential, None).first_request
+def request_of(problem):
+    return PlannerQuery(None, "", problem, 1.0, problem.field.potential, None).first_request
 
 
-def clear_and_gaps(task, shape, random):
+def clear_and_gaps(problem, shape, random):
     starts = random.uniform((8e3, -12e3), (32e3, 12e3), (3000, 2))
     ends = starts + random.normal(0, 1500, starts.shape)
     gaps = shapely.distance(shapely.linestrings(np.stack([starts, ends], axis=1)), shape)
-    return task.obstacles.blockers(starts, ends, 9000.0, 9000.0) < 0, gaps
+    return problem.obstacles.blockers(starts, ends, 9000.0, 9000.0) < 0, gaps
 
 
 @pytest.mark.parametrize("margin_m", [0.0, 150.0])
@@ -35,21 +35,23 @@ def test_zones_block_exactly_what_shapely_finds_within_the_margin(margin_m):
     ends = random.uniform((10e3, -10e3), (30e3, 10e3), (6, 2, 2))
     ring = shapely.Point(20e3, 0).buffer(6000).difference(shapely.Point(20e3, 500).buffer(3000))
     shapes = [*shapely.buffer(shapely.linestrings(ends), 0.5), shapely.MultiPolygon([ring])]
-    task = scene(EXIT, zones=[Zone("Z", shape) for shape in shapes], rules=Rules(zone_margin_m=margin_m))
-    clear, gaps = clear_and_gaps(task, shapely.union_all(shapes), random)
+    problem = scene(EXIT, zones=[Zone("Z", shape) for shape in shapes], rules=Rules(zone_margin_m=margin_m))
+    clear, gaps = clear_and_gaps(problem, shapely.union_all(shapes), random)
     assert 500 < clear.sum() < 2500
     assert np.array_equal(clear, gaps > margin_m)
 
 
 def test_high_cells_block_exactly_within_their_reach():
-    random, task = np.random.default_rng(2), scene(EXIT)
-    grid = task.field.grid
+    random, problem = np.random.default_rng(2), scene(EXIT)
+    grid = problem.field.grid
     x_m, y_m = grid.centres()
     high = (random.random(grid.shape) < 0.01) & (x_m > 9000)
-    task = replace(task, field=replace(task.field, terrain=Terrain(grid, 9000.0 * high, 9000.0 * high)))
+    problem = replace(
+        problem, field=replace(problem.field, terrain=Terrain(grid, 9000.0 * high, 9000.0 * high))
+    )
     squares = shapely.box(x_m[high] - 250, y_m[high] - 250, x_m[high] + 250, y_m[high] + 250)
-    clear, gaps = clear_and_gaps(task, shapely.union_all(squares), random)
-    assert np.array_equal(clear, gaps > Ground.of(task.field, task.departure).reach_m.max())
+    clear, gaps = clear_and_gaps(problem, shapely.union_all(squares), random)
+    assert np.array_equal(clear, gaps > Ground.of(problem.field, problem.departure).reach_m.max())
 
 
 def test_a_zone_blocks_until_the_aircraft_is_above_it_and_always_on_a_flat_map():

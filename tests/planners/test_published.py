@@ -21,12 +21,12 @@ from rules_kit import (
 from quietclimb.data.errors import InputError
 from quietclimb.data.procedure import Procedure, ProcedureLeg
 from quietclimb.data.readers.airports import find_runway
-from quietclimb.data.readers.procedures import read_procedure
-from quietclimb.data.route_sources import ProcedureFile
-from quietclimb.data.rules import Rules
+from quietclimb.data.readers.procedures.read import read_procedure
+from quietclimb.data.scenario.route_sources import ProcedureFile
+from quietclimb.data.scenario.rules import Rules
 from quietclimb.data.units import KT, NM
-from quietclimb.planners.flyability import Checker
-from quietclimb.planners.published import draw_procedure
+from quietclimb.planners.flyability.check import Checker
+from quietclimb.planners.procedures.published import draw_procedure
 
 
 def to(x_m, y_m, terminator="TF", name="FIX", **others):

@@ -9,11 +9,11 @@ import shapely
 
 from quietclimb.data.errors import InputError, NoRouteError
 from quietclimb.data.features import Fix, Peak, Terrain, Zone
-from quietclimb.data.rules import Rules
+from quietclimb.data.scenario.rules import Rules
 from quietclimb.data.trajectory import COLUMNS, CURVATURE, DISTANCE, GROUND_SPEED, HEIGHT, Trajectory, X, Y
 from quietclimb.planners.astar import astar, pastar
 from quietclimb.planners.contract import check_planner
-from quietclimb.planners.flyability import Checker
+from quietclimb.planners.flyability.check import Checker
 from quietclimb.planners.noise_astar import noise_astar
 from quietclimb.planners.routing import people_overflown, plan_routes
 from quietclimb.planners.scenes import scene
@@ -28,36 +28,38 @@ def straight(request):
     return [request.start_xy, request.goal]
 
 
-def plan(task, planner=pastar_steering, weights=(1.0,), noise_cost=None):
+def plan(problem, planner=pastar_steering, weights=(1.0,), noise_cost=None):
     routes = plan_routes(
-        planner, "mine", task.field, task.departure, task.climb, task.initial, weights, noise_cost
+        planner, "mine", problem.field, problem.departure, problem.climb, problem.initial, weights, noise_cost
     )
     for route in routes:
-        assert_flyable(task, route.track)
+        assert_flyable(problem, route.track)
     return routes
 
 
-def assert_flyable(task, track):
+def assert_flyable(problem, track):
     """By the flyability check, on the nominal climb, and by plain geometry."""
     nodes = np.zeros((int(track.length_m / 50), COLUMNS))
     along = np.linspace(0.0, track.length_m, len(nodes))
     nodes[:, X], nodes[:, Y], heading = track.at(along)
-    nodes[:, DISTANCE], nodes[:, HEIGHT] = along, task.climb.height_at(along)
-    nodes[:, GROUND_SPEED] = np.interp(along, task.climb.distance_m, task.climb.ground_speed_ms)
+    nodes[:, DISTANCE], nodes[:, HEIGHT] = along, problem.climb.height_at(along)
+    nodes[:, GROUND_SPEED] = np.interp(along, problem.climb.distance_m, problem.climb.ground_speed_ms)
     nodes[:, CURVATURE] = np.gradient(heading, along)
-    found = Checker(task.field, task.departure).violations(Trajectory(nodes), track)
+    found = Checker(problem.field, problem.departure).violations(Trajectory(nodes), track)
     assert [one.message for one in found if one.rule != "bank"] == []
-    assert (np.abs(nodes[:, CURVATURE]) * task.climb.radius_at(along - 50)).max() < 1.01
-    assert track.length_m >= task.climb.min_length_m
-    assert (track.end.x_m, track.end.y_m) == pytest.approx(task.corners[-1], abs=0.01)
+    assert (np.abs(nodes[:, CURVATURE]) * problem.climb.radius_at(along - 50)).max() < 1.01
+    assert track.length_m >= problem.climb.min_length_m
+    assert (track.end.x_m, track.end.y_m) == pytest.approx(problem.corners[-1], abs=0.01)
     line = shapely.LineString(nodes[:, [X, Y]])
-    assert shapely.distance(line, shapely.points(task.corners)).max() < 0.5
-    assert list(passed := shapely.line_locate_point(line, shapely.points(task.corners))) == sorted(passed)
+    assert shapely.distance(line, shapely.points(problem.corners)).max() < 0.5
+    assert list(passed := shapely.line_locate_point(line, shapely.points(problem.corners))) == sorted(passed)
 
 
-def with_terrain(task, elevation):
-    heights = elevation(*task.field.grid.centres())
-    return replace(task, field=replace(task.field, terrain=Terrain(task.field.grid, heights, heights)))
+def with_terrain(problem, elevation):
+    heights = elevation(*problem.field.grid.centres())
+    return replace(
+        problem, field=replace(problem.field, terrain=Terrain(problem.field.grid, heights, heights))
+    )
 
 
 def ridge(x_m, y_m):
@@ -101,17 +103,19 @@ def test_no_planner_crosses_a_thin_obstacle(seed, planner):
         shapely.LineString([(x, -random.uniform(1e3, 5e3)), (x + 900, random.uniform(1e3, 5e3))]) for x in x_m
     ]
     zones = [Zone(f"W{n}", wall.buffer(0.5)) for n, wall in enumerate(walls)]
-    task = scene(
+    problem = scene(
         Fix("EXIT", 34e3, 0.0), towns=TOWNS, zones=zones, peaks=[Peak("P", 16e3, 6e3, 9e3)], margin_m=12e3
     )
-    (route,) = plan(task, planner, noise_cost=lambda _: task.field.potential)
+    (route,) = plan(problem, planner, noise_cost=lambda _: problem.field.potential)
     for points in (route.path, route.track.points(20.0)):
-        assert shapely.distance(shapely.LineString(points), walls).min() > task.departure.rules.zone_margin_m
+        assert (
+            shapely.distance(shapely.LineString(points), walls).min() > problem.departure.rules.zone_margin_m
+        )
 
 
 def test_the_sweep_passes_either_side_of_a_town_and_astar_over_it():
-    task = scene(Fix("EXIT", 40e3, 0.0), towns=[(22e3, 0.0, 1e5)])
-    routes, (direct,) = plan(task, weights=(1.0, 0.3, 3.0)), plan(task, astar, (1.0, 0.3, 3.0))
+    problem = scene(Fix("EXIT", 40e3, 0.0), towns=[(22e3, 0.0, 1e5)])
+    routes, (direct,) = plan(problem, weights=(1.0, 0.3, 3.0)), plan(problem, astar, (1.0, 0.3, 3.0))
     assert routes[0].population_weight == 1.0
     assert {np.sign(route.track.at(22e3)[1]) for route in routes} == {-1, 1}
     assert len(direct.track.legs) == 1
@@ -135,10 +139,10 @@ def test_the_fit_follows_a_plug_ins_own_way_and_drops_its_zigzags():
 
 @pytest.mark.parametrize("planner", [straight, pastar_steering])
 def test_a_short_route_takes_one_wide_detour_on_the_empty_side(planner):
-    task = scene(
+    problem = scene(
         EXIT, towns=[(x_m, y_m, 5e4) for x_m in (10e3, 17e3, 24e3) for y_m in (7e3, 14e3)], min_length_m=48e3
     )
-    (route,) = plan(task, planner)
+    (route,) = plan(problem, planner)
     assert route.track.length_m < 50e3
     assert route.track.points()[:, 1].max() < 500
     assert sum(abs(leg.length_m * leg.curvature) for leg in route.track.legs) < 1.5 * math.pi
@@ -146,10 +150,10 @@ def test_a_short_route_takes_one_wide_detour_on_the_empty_side(planner):
 
 
 def test_noise_astar_ignores_a_town_that_it_is_too_high_to_wake():
-    task = scene(Fix("EXIT", 70e3, 0.0), towns=[(14e3, 0.0, 5e4), (55e3, 0.0, 5e4)])
+    problem = scene(Fix("EXIT", 70e3, 0.0), towns=[(14e3, 0.0, 5e4), (55e3, 0.0, 5e4)])
 
     def gaps_m(planner):
-        (route,) = plan(task, planner, noise_cost=lambda at_m: task.field.potential * (at_m < 30e3))
+        (route,) = plan(problem, planner, noise_cost=lambda at_m: problem.field.potential * (at_m < 30e3))
         return shapely.distance(shapely.LineString(route.track.points()), shapely.points([14e3, 55e3], 0))
 
     near, far = gaps_m(noise_astar)
@@ -159,8 +163,10 @@ def test_noise_astar_ignores_a_town_that_it_is_too_high_to_wake():
 
 def test_the_initial_leg_may_end_in_a_waived_zone():
     zone = Zone("W", shapely.Point(4e3, 0).buffer(1500))
-    task = scene(Fix("EXIT", 10e3, 25e3), zones=[zone], waived_zones=("W",), first_fix=Fix("F", 4e3, 0.0))
-    (route,) = plan_routes(astar, "astar", task.field, task.departure, task.climb, task.initial, (1.0,))
+    problem = scene(Fix("EXIT", 10e3, 25e3), zones=[zone], waived_zones=("W",), first_fix=Fix("F", 4e3, 0.0))
+    (route,) = plan_routes(
+        astar, "astar", problem.field, problem.departure, problem.climb, problem.initial, (1.0,)
+    )
     assert "inside W" in route.notes[0]
     assert shapely.LineString(route.track.points()[40:]).intersection(zone.shape).length < 2600
 
@@ -224,14 +230,14 @@ def test_the_contract_refuses_a_blind_planner_and_an_unseeded_one():
 
 def test_a_zone_above_the_top_of_the_climb_is_no_obstacle():
     over_exit = shapely.Point(60e3, 0).buffer(8e3)
-    task = scene(Fix("EXIT", 60e3, 0.0), zones=[Zone("HIGH", over_exit, floor_m=5800)])
-    assert len(plan(task)[0].track.legs) == 1
+    problem = scene(Fix("EXIT", 60e3, 0.0), zones=[Zone("HIGH", over_exit, floor_m=5800)])
+    assert len(plan(problem)[0].track.legs) == 1
 
 
 def test_an_exit_within_a_zone_that_has_a_floor_is_refused_without_a_search():
-    task = scene(EXIT, zones=[Zone("SHELF", shapely.Point(30e3, 0).buffer(3e3), floor_m=1000)])
+    problem = scene(EXIT, zones=[Zone("SHELF", shapely.Point(30e3, 0).buffer(3e3), floor_m=1000)])
     with pytest.raises(NoRouteError, match="EXIT lies in the zone SHELF"):
-        plan(task)
+        plan(problem)
 
 
 def test_the_fit_turns_onto_a_far_arrival_course_that_the_search_leaves_to_it():

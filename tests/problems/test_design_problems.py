@@ -7,10 +7,9 @@ from hypothesis import strategies as st
 from made_up import write_scenario
 
 from quietclimb.altitude.problems.climb import ClimbProblem, climb_variables
+from quietclimb.altitude.problems.encoding.track import TrackEncoding
 from quietclimb.altitude.problems.scoring import Scorer
 from quietclimb.altitude.problems.solution import front_of, objectives_of, recommend
-from quietclimb.altitude.problems.track_pen import Pen
-from quietclimb.altitude.problems.track_shape import TrackShape
 from quietclimb.altitude.search.nsga2 import nsga2
 from quietclimb.altitude.search.run import search
 from quietclimb.data.features import Fix
@@ -19,14 +18,15 @@ from quietclimb.data.trajectory import CAS, HEIGHT
 from quietclimb.data.units import FT
 from quietclimb.pipeline import load_scenario
 from quietclimb.pipeline.study import Study
-from quietclimb.planners.dubins import turn_towards
+from quietclimb.planners.geometry.batch_turns import TrackBuilder
+from quietclimb.planners.geometry.dubins import turn_towards
 
 INITIAL = Track(Pose(0.0, 0.0, 0.3), (Leg(3500.0),))
 EXIT = Fix("EXIT", 40e3, -10e3)
 
 
 def shape_to(*fixes, turns=3):
-    return TrackShape(
+    return TrackEncoding(
         INITIAL, fixes, turns, longest_straight_m=40e3, shortest_straight_m=1300.0, tightest_m=2000.0
     )
 
@@ -42,8 +42,8 @@ def study_with(tmp_path_factory):
 @given(st.integers(0, 10**6), st.none() | st.floats(-3, 3))
 def test_every_vector_gives_a_track_over_each_fix(seed, arrival_rad):
     via, goal = Fix("VIA", 15e3, 12e3), Fix("EXIT", 40e3, -10e3, heading_rad=arrival_rad)
-    shape = shape_to(via, goal)
-    track = shape.tracks(np.random.default_rng(seed).uniform(*shape.bounds)[np.newaxis])[0]
+    encoding = shape_to(via, goal)
+    track = encoding.tracks(np.random.default_rng(seed).uniform(*encoding.bounds)[np.newaxis])[0]
     assert (track.end.x_m, track.end.y_m) == pytest.approx((goal.x_m, goal.y_m), abs=0.1)
     assert np.hypot(*(track.points(10.0) - (via.x_m, via.y_m)).T).min() < 6
     assert arrival_rad is None or math.cos(track.end.heading_rad - arrival_rad) == pytest.approx(1)
@@ -52,7 +52,7 @@ def test_every_vector_gives_a_track_over_each_fix(seed, arrival_rad):
 @given(st.floats(-3e4, 3e4), st.floats(100, 3e4), st.sampled_from([-1, 1]), st.floats(1000, 9000))
 def test_the_solved_turn_agrees_with_the_scalar_one(ahead_m, aside_m, side, radius_m):
     start = Track(Pose(-1.0, 0.0, 0.0), (Leg(1.0),))
-    (angle,) = Pen(start, 1).angle_towards(Fix("", ahead_m, side * aside_m), np.array([radius_m]))
+    (angle,) = TrackBuilder(start, 1).angle_towards(Fix("", ahead_m, side * aside_m), np.array([radius_m]))
     arc, _ = turn_towards(start.end, ahead_m, side * aside_m, radius_m, left=bool(angle > 0))
     assert angle == pytest.approx(arc.length_m * arc.curvature, abs=1e-6)
 
@@ -61,8 +61,8 @@ def test_the_solved_turn_agrees_with_the_scalar_one(ahead_m, aside_m, side, radi
 def test_a_track_with_few_enough_turns_is_expressed_exactly(turns):
     bent = INITIAL.then([Leg(2000.0), Leg(4000.0, 1 / 5000), Leg(6000.0)])
     track = bent.then(turn_towards(bent.end, EXIT.x_m, EXIT.y_m, 6000.0, left=False))
-    shape = shape_to(EXIT, turns=turns)
-    again = shape.tracks(shape.vector(track)[np.newaxis])[0]
+    encoding = shape_to(EXIT, turns=turns)
+    again = encoding.tracks(encoding.vector(track)[np.newaxis])[0]
     assert [leg.length_m for leg in again.legs] == pytest.approx([leg.length_m for leg in track.legs], abs=1)
 
 

@@ -10,11 +10,11 @@ import pytest
 import shapely
 
 from quietclimb.altitude.problems.scoring import Scorer
-from quietclimb.data.scenario_file import examples
+from quietclimb.data.scenario.load import examples
 from quietclimb.data.trajectory import FUEL, HEIGHT, TIME
 from quietclimb.data.units import FT
 from quietclimb.pipeline import load_scenario
-from quietclimb.pipeline.commands import carry_out
+from quietclimb.pipeline.studies.commands import carry_out
 from quietclimb.pipeline.study import Study
 
 EUROSTAT = "nl_eurostat_census2021_1km_epsg3035.tif"

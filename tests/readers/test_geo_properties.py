@@ -14,12 +14,12 @@ from hypothesis.extra.numpy import arrays
 from readers.geo_files import OCEAN, geojson, square, write, write_raster
 
 from quietclimb.data.errors import InputError
+from quietclimb.data.readers.airspace.zones import read_zones
 from quietclimb.data.readers.places import read_places
-from quietclimb.data.readers.population import read_population
-from quietclimb.data.readers.table import read_table
+from quietclimb.data.readers.population.combine import read_population
+from quietclimb.data.readers.tables.table import read_table
 from quietclimb.data.readers.terrain import read_terrain
-from quietclimb.data.readers.zones import read_zones
-from quietclimb.data.sources import PlaceFile, PopulationFile, TableFile, TerrainFile, ZoneFile
+from quietclimb.data.scenario.sources import PlaceFile, PopulationFile, TableFile, TerrainFile, ZoneFile
 
 VALUES = {"name": "A", "pop": 120, "elevation_m": 55.5, "ceiling": "FL95", "radius_m": 900, "ambient_db": 40}
 TEXTS = {

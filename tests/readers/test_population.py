@@ -11,11 +11,11 @@ from readers.geo_files import HOLLAND, HONG_KONG, OCEAN, SMALL, geojson, said, s
 from quietclimb.data.errors import InputError
 from quietclimb.data.geodesy import LocalFrame
 from quietclimb.data.grid import Grid
-from quietclimb.data.readers.coast import land
-from quietclimb.data.readers.estimate import settlements, towns
-from quietclimb.data.readers.population import read_population
-from quietclimb.data.readers.regrid import spread_polygons
-from quietclimb.data.sources import PopulationFile
+from quietclimb.data.readers.geo.coast import land
+from quietclimb.data.readers.geo.regrid import spread_polygons
+from quietclimb.data.readers.population.combine import read_population
+from quietclimb.data.readers.population.estimate import settlements, towns
+from quietclimb.data.scenario.sources import PopulationFile
 
 WORLDPOP, CENSUS = "hkg_ppp_2020_UNadj_constrained.tif", "hk_census2011_dcca_epsg2326.gpkg"
 TABLE, RASTER = "nl_eurostat_census2021_1km.csv", "nl_eurostat_census2021_1km_epsg3035.tif"

@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 from pyproj import Transformer
 
 from quietclimb.data.errors import InputError
-from quietclimb.data.readers.procedures import read_procedure
-from quietclimb.data.route_sources import ProcedureFile
+from quietclimb.data.readers.procedures.read import read_procedure
+from quietclimb.data.scenario.route_sources import ProcedureFile
 from quietclimb.data.units import FT, KT
-from quietclimb.planners.coded_leg import CodedLeg
-from quietclimb.planners.kml import legs_kml
+from quietclimb.pipeline.output.kml import legs_kml
+from quietclimb.planners.procedures.coded_leg import CodedLeg
 
 FIXES = {"EH001": (52.275278, 4.701111), "EH049": (52.289167, 4.6125), "SPY": (52.540281, 4.853781)}
 LINE = [[lon, lat] for lat, lon in FIXES.values()]

@@ -11,9 +11,9 @@ from openpyxl import Workbook
 from quietclimb.data import limits
 from quietclimb.data.errors import InputError
 from quietclimb.data.grid import Grid
-from quietclimb.data.readers.table import read_table
-from quietclimb.data.readers.text import read_text
-from quietclimb.data.sources import TableFile
+from quietclimb.data.readers.tables.table import read_table
+from quietclimb.data.readers.tables.text import read_text
+from quietclimb.data.scenario.sources import TableFile
 
 CLEAN = "name,lat,lon,people\nZürich,47.5,8.25,1234.5\nBern,46.75,7.5,12\n"
 EUROPEAN = "name;lat;lon;people\nZürich;47,5;8,25;1.234,5\nBern;46,75;7,5;12\n"

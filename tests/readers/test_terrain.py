@@ -4,9 +4,9 @@ from readers.geo_files import HONG_KONG, OCEAN, SMALL, said, write, write_raster
 
 from quietclimb.data.errors import InputError
 from quietclimb.data.geodesy import LocalFrame
-from quietclimb.data.readers.regrid import cell_of
+from quietclimb.data.readers.geo.regrid import cell_of
 from quietclimb.data.readers.terrain import read_terrain, without_spikes
-from quietclimb.data.sources import TerrainFile
+from quietclimb.data.scenario.sources import TerrainFile
 
 DENVER = LocalFrame(39.86, -104.67), SMALL
 

@@ -14,8 +14,8 @@ from quietclimb.data.errors import InputError
 from quietclimb.data.features import Runway
 from quietclimb.data.geodesy import LocalFrame
 from quietclimb.data.readers.airports import find_runway
-from quietclimb.data.readers.tracks import read_tracks
-from quietclimb.data.route_sources import TrackFile
+from quietclimb.data.readers.tracks.read import read_tracks
+from quietclimb.data.scenario.route_sources import TrackFile
 from quietclimb.data.track import Pose
 from quietclimb.data.units import FT, KT, LBF
 

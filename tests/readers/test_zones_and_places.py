@@ -7,11 +7,11 @@ from readers.geo_files import HONG_KONG, OCEAN, SMALL, geojson, said, square, wr
 
 from quietclimb.data.errors import InputError
 from quietclimb.data.geodesy import LocalFrame
-from quietclimb.data.readers.airspace import Limit, parse_limit
+from quietclimb.data.readers.airspace.volumes import Limit, parse_limit
+from quietclimb.data.readers.airspace.zones import read_zones
 from quietclimb.data.readers.places import read_places
 from quietclimb.data.readers.terrain import read_terrain
-from quietclimb.data.readers.zones import read_zones
-from quietclimb.data.sources import PlaceFile, TerrainFile, ZoneFile
+from quietclimb.data.scenario.sources import PlaceFile, TerrainFile, ZoneFile
 from quietclimb.data.units import FT, NM
 
 HEAD = "* A comment\nAC R\nAN VHR12\nAL SFC\nAH 4000ft AMSL\nV X=22:19:00 N 114:02:00 E\n"

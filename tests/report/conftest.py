@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from quietclimb.data.scenario_file import load_scenario
-from quietclimb.pipeline.commands import carry_out
+from quietclimb.data.scenario.load import load_scenario
+from quietclimb.pipeline.studies.commands import carry_out
 from quietclimb.pipeline.study import Study
 
 # Short and cheaply searched, with an awkward name wherever a user can give one.

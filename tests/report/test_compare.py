@@ -6,7 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 from quietclimb.data.errors import InputError
-from quietclimb.pipeline.cli import app
+from quietclimb.pipeline.cli.app import app
 
 
 def compare(*arguments):

@@ -11,22 +11,22 @@ import rasterio
 import shapely
 
 from quietclimb.altitude.flight.standard import standard_profile
-from quietclimb.altitude.problems.exposure import impact_of
+from quietclimb.altitude.problems.assess.exposure import impact_of
 from quietclimb.altitude.problems.scoring import Scorer
-from quietclimb.altitude.problems.workbench import Workbench
+from quietclimb.altitude.search.context import SearchContext
 from quietclimb.data.features import Terrain
 from quietclimb.data.geodesy import LocalFrame
 from quietclimb.data.trajectory import Trajectory
 from quietclimb.data.units import FT, KT
-from quietclimb.pipeline.report.choices import Choices
-from quietclimb.pipeline.report.climb_words import climb_table
-from quietclimb.pipeline.report.route_tables import planner_table, town_table
+from quietclimb.pipeline.report.routes.choices import Choices
+from quietclimb.pipeline.report.routes.climb_words import climb_table
+from quietclimb.pipeline.report.routes.tables import planner_table, town_table
 from quietclimb.pipeline.report.stage import report
 
 
 def words_of(findings):
     """The page's words, and the files. No case may leak a NaN or an infinity, or break a figure's XML."""
-    files = report(findings, Workbench())
+    files = report(findings, SearchContext())
     page = files["report.html"].decode()
     assert not re.search(r"\b(nan|inf|None)\b", re.sub(r"None of them", "", page))
     for name in files:
@@ -50,7 +50,7 @@ def pair(reported):
 
 
 def test_the_same_findings_give_the_same_small_files(reported):
-    files = report(reported.findings, Workbench())
+    files = report(reported.findings, SearchContext())
     assert files == {name: reported.files[name] for name in files}
     assert {f"figures/{name}.svg" for name in ("map", "front", "profiles", "change")} <= set(files)
     assert len(files["report.html"]) < 2_000_000

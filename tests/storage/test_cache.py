@@ -11,15 +11,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from quietclimb.data.errors import InputError
-from quietclimb.data.readers import anp_tables
-from quietclimb.data.weather import Weather
-from quietclimb.pipeline import cache as cache_module
-from quietclimb.pipeline import fingerprints
-from quietclimb.pipeline.atomic import write_partial
-from quietclimb.pipeline.cache import Cache
-from quietclimb.pipeline.cache_command import cache_command
-from quietclimb.pipeline.codec import decode, digest, encode
-from quietclimb.pipeline.fingerprints import content_hash
+from quietclimb.data.readers.anp import tables as anp_tables
+from quietclimb.data.scenario.weather import Weather
+from quietclimb.pipeline.cache import fingerprints
+from quietclimb.pipeline.cache import store as cache_module
+from quietclimb.pipeline.cache.atomic import write_partial
+from quietclimb.pipeline.cache.codec import decode, digest, encode
+from quietclimb.pipeline.cache.fingerprints import content_hash
+from quietclimb.pipeline.cache.store import Cache
+from quietclimb.pipeline.cli.cache import cache_command
 from quietclimb.pipeline.runner import Job, Made, Record, Runner
 
 KEY = "0" * 64
@@ -53,8 +53,8 @@ def test_arrays_shapes_and_records_come_back_with_the_same_digest():
     "named",
     [
         ("pstats", "StatsProfile"),
-        ("quietclimb.pipeline.codec", "BaseModel"),
-        ("quietclimb.pipeline.codec", "Path"),
+        ("quietclimb.pipeline.cache.codec", "BaseModel"),
+        ("quietclimb.pipeline.cache.codec", "Path"),
     ],
 )
 def test_an_entry_can_name_no_type_but_our_records(named):

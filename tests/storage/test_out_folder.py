@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from quietclimb.data.errors import InputError
-from quietclimb.pipeline.out_folder import prepare, publish
+from quietclimb.pipeline.output.out_folder import prepare, publish
 
 OLD = {"a.csv": b"old a", "sub/b.csv": b"old b", "sub/gone.csv": b"old", "last.json": b"old last"}
 NEW = {"a.csv": b"new a", "sub/b.csv": b"new b", "added.csv": b"new", "last.json": b"new last"}

@@ -11,21 +11,22 @@ from ....data.arrays import Floats
 from ....data.departure import NominalClimb
 from ....data.errors import NoRouteError
 from ....data.features import Place
-from ....data.scenario_equity import EquitySettings
-from ....data.scenario_search import CostSettings, RefineSettings
+from ....data.scenario.equity import EquitySettings
+from ....data.scenario.stages import CostSettings, RefineSettings
 from ....data.track import Track, Tracks
 from ....data.trajectory import Flights
 from ...flight.standard import standard_profile
 from ...noise.annoyance import DEFAULT, AnnoyanceRules, fuzzy_annoyance, read_rules
+from ...search.context import SearchContext
 from ...search.lexicographic import Policy
 from ...search.single import minimise
-from ..refine import joint_shape
+from ...search.staged import StagedSearch
+from ..refine import joint_encoding
 from ..scoring import Scorer
 from ..solution import Solution
-from ..workbench import Workbench
-from .problem import PlacesProblem, turning_rad
-from .search import Archive, SharedSearch, View
-from .shares import Equity, Share, Sharing, SweepPoint, clock
+from .problem import PlacesProblem, place_objectives, turning_rad
+from .search import NichedPopulation, ObjectiveTransform, SharedSearch
+from .shares import Equity, PlaceLevels, Sharing, SweepPoint, clock
 
 _TIE_DB = 0.1
 _TIE_ANNOYANCE = 0.0025  # what 0.1 dB is worth between two of Prats's rules
@@ -51,11 +52,13 @@ def places_problem(
     usual_m = published.length_m if published else shortest_m
     longest_m = max((1 + settings.max_detour_percent / 100) * usual_m, shortest_m) + 1.0
     refine = refine.model_copy(update={"profile": settings.profile})
-    shape = replace(
-        joint_shape(scorer.mission, climb, initial, routes, published, refine), longest_m=longest_m
+    encoding = replace(
+        joint_encoding(scorer.mission, climb, initial, routes, published, refine), longest_m=longest_m
     )
     most_rad = turning_rad(Tracks.of([*routes, *([published] if published else [])])).max()
-    return PlacesProblem(scorer, shape, cost, float(most_rad) + _SPARE_TURNING_RAD)
+    places = scorer.receivers_at(*np.array([(at.x_m, at.y_m) for at in scorer.case.places]).T.copy())
+    scorer = Scorer(scorer.case, scorer.objective, place_objectives(places, cost), scorer.conditions, initial)
+    return PlacesProblem(scorer, encoding, float(most_rad) + _SPARE_TURNING_RAD)
 
 
 def share_noise(
@@ -65,7 +68,7 @@ def share_noise(
     settings: EquitySettings,
     first: tuple[int, ...],
     seed: int,
-    bench: Workbench,
+    context: SearchContext,
 ) -> Equity:
     """`first` numbers the places whose priority is given."""
     places = problem.scorer.case.places
@@ -76,10 +79,10 @@ def share_noise(
     tie = _TIE_ANNOYANCE if settings.by_annoyance else _TIE_DB
     policy = Policy(tie, first, settings.epsilon, settings.max_exhaustive_places)
     budget = _budget(settings, len(places))
-    starts = _starts(problem, routes, sid, max(round(_MENDING_SHARE * budget), _LEAST_BUDGET), seed, bench)
+    starts = _starts(problem, routes, sid, max(round(_MENDING_SHARE * budget), _LEAST_BUDGET), seed, context)
     search = SharedSearch(problem, views, policy, seed)
-    archive = search.run(starts, budget, bench.progress)
-    bench.evaluations += search.evaluations
+    archive = search.run(starts, budget, context.progress)
+    context.evaluations += search.evaluations
     reader = _Reader(problem, archive, policy, sid)
     sharings = tuple(
         reader.sharing(number, hour, views[number], len(views) > 1)
@@ -89,7 +92,9 @@ def share_noise(
     return Equity(sharings, notes, (reading,) if reading else ())
 
 
-def _view(places: Sequence[Place], hour: float | None, rules: AnnoyanceRules, ambient_db: float) -> View:
+def _view(
+    places: Sequence[Place], hour: float | None, rules: AnnoyanceRules, ambient_db: float
+) -> ObjectiveTransform:
     """From LAmax to each place's objective."""
     if hour is None:
         return partial(np.maximum, [place.ambient_db or ambient_db for place in places])
@@ -108,7 +113,7 @@ def _starts(
     sid: Solution | None,
     budget: int,
     seed: int,
-    bench: Workbench,
+    context: SearchContext,
 ) -> Floats:
     """The routes and the SID on the standard climbs; if none obeys the rules, the nearest flights that do."""
     climbs = [standard_profile(problem.scorer.mission, name) for name in ("nadp1", "nadp2")]
@@ -120,8 +125,8 @@ def _starts(
     def any_flight(objectives: Floats) -> tuple[Floats, Floats]:
         return np.zeros(len(objectives)), np.zeros(len(objectives))
 
-    found = bench.run(
-        minimise, "mending", (0, 0), problem, any_flight, budget=budget, seed=seed, starts=starts
+    found = StagedSearch(context, budget).run(
+        partial(minimise, problem, any_flight), "mending", 0.0, budget=budget, seed=seed, starts=starts
     )
     if found.violation.min() > 0:
         faults = problem.solution(found.x[found.violation.argmin()]).faults
@@ -137,18 +142,20 @@ class _Reader:
     """Reads the answers off the finished archive."""
 
     problem: PlacesProblem
-    archive: Archive
+    archive: NichedPopulation
     policy: Policy
     sid: Solution | None
 
-    def sharing(self, number: int, hour: float | None, view: View, is_one_of_many: bool) -> Sharing:
+    def sharing(
+        self, number: int, hour: float | None, view: ObjectiveTransform, is_one_of_many: bool
+    ) -> Sharing:
         table = self.archive.candidates(number, self.policy)
         comparison = table.compare()
         suffix = "-" + clock(hour).replace(":", "") if hour is not None and is_one_of_many else ""
 
-        def share(solution: Solution, objectives: Floats) -> Share:
+        def share(solution: Solution, objectives: Floats) -> PlaceLevels:
             level = view(objectives[:-1])
-            return Share(solution, objectives[:-1], level, level - table.ideal, float(objectives[-1]))
+            return PlaceLevels(solution, objectives[:-1], level, level - table.ideal, float(objectives[-1]))
 
         planned = []
         for method, pick in comparison.picks.items():
@@ -162,7 +169,7 @@ class _Reader:
             planned.append(replace(one, method=method, order=pick.order, epsilon=epsilon))
         sid = None
         if self.sid:
-            sid = share(self.sid, self.problem.objectives(Flights.of([self.sid.trajectory]))[0])
+            sid = share(self.sid, self.problem.scorer.measure(Flights.of([self.sid.trajectory]))[0])
         sweep = tuple(
             SweepPoint(
                 one.pick.epsilon,

@@ -17,13 +17,14 @@ import numpy as np
 
 from ....data.arrays import Floats, Ints
 from ...search.lexicographic import Candidates, Comparison, Policy
+from ...search.population import Population
 from ...search.problem import Problem, Space
 from ...search.single import minimise
 
-View = Callable[[Floats], Floats]
-"""From `scores[row, criterion]` to the values that are shared out, which must be of the same shape."""
+ObjectiveTransform = Callable[[Floats], Floats]
+"""From `scores[row, criterion]` to the values that are shared out, which must be of the same encoding."""
 
-_BROOD = 192
+_OFFSPRING = 192
 _SCATTER_SHARE = 0.08  # of the budget
 _SCATTER_DRAWS = 8  # for each point that is scored
 _EPOCHS = 12
@@ -43,23 +44,11 @@ class NichedProblem(Problem, Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class Archive:
-    """Feasible points."""
+class NichedPopulation(Population):
+    """Feasible points, each with its niche and its values under every transform."""
 
-    x: Floats
     niche: Ints
-    objectives: Floats
     values: Floats  # [row, view, criterion]
-
-    def __len__(self) -> int:
-        return len(self.x)
-
-    def __getitem__(self, rows: Ints) -> "Archive":
-        return Archive(self.x[rows], self.niche[rows], self.objectives[rows], self.values[rows])
-
-    def __add__(self, other: "Archive") -> "Archive":
-        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return Archive(*map(np.concatenate, pairs))
 
     def candidates(self, view: int, policy: Policy) -> Candidates:
         return Candidates(self.values[:, view], self.objectives[:, -1], policy)
@@ -79,18 +68,22 @@ class Archive:
         return found
 
 
-def _worst_excess(view: View, ideal: Floats, objectives: Floats) -> tuple[Floats, Floats]:
+def _worst_excess(view: ObjectiveTransform, ideal: Floats, objectives: Floats) -> tuple[Floats, Floats]:
     return (view(objectives[:, :-1]) - ideal).max(axis=1), np.zeros(len(objectives))
 
 
 class SharedSearch:
-    def __init__(self, problem: NichedProblem, views: Sequence[View], policy: Policy, seed: int) -> None:
+    def __init__(
+        self, problem: NichedProblem, views: Sequence[ObjectiveTransform], policy: Policy, seed: int
+    ) -> None:
         self.evaluations = 0
         self._spent = 0  # also pays for generations with little worth scoring, so that the search ends
         self._problem, self._views, self._policy = problem, views, policy
         self._random = np.random.default_rng(seed)
 
-    def run(self, starts: Floats, budget: int, progress: Callable[[float], None] = lambda _: None) -> Archive:
+    def run(
+        self, starts: Floats, budget: int, progress: Callable[[float], None] = lambda _: None
+    ) -> NichedPopulation:
         """At least one start must be feasible."""
         archive = self._scored(starts, self._problem.niches(starts))[0]
         archive = self._scattered(archive, round(_SCATTER_SHARE * budget))
@@ -98,7 +91,7 @@ class SharedSearch:
             if epoch == _OPENING_EPOCHS:
                 archive = self._polished(archive, round(_POLISH_SHARE * budget))
             archive, comparisons = self._thinned(archive, epoch)
-            until = self._spent + (budget - _BROOD - self._spent) / (_EPOCHS - epoch)
+            until = self._spent + (budget - _OFFSPRING - self._spent) / (_EPOCHS - epoch)
             while self._spent < until:
                 view = int(self._random.integers(len(self._views)))
                 candidates = archive.candidates(view, self._policy)
@@ -107,18 +100,24 @@ class SharedSearch:
                 else:
                     self._consult(candidates, comparisons[view], epoch >= _EPOCHS - _CLOSING_EPOCHS)
                     parents = sorted(candidates.consulted)
-                archive += self._children(archive, self._random.choice(parents, _BROOD))
+                archive += self._children(archive, self._random.choice(parents, _OFFSPRING))
                 progress(self._spent / budget)
         return archive
 
-    def _archived(self, x: Floats, niches: Ints, objectives: Floats) -> Archive:
-        return Archive(x, niches, objectives, np.stack([view(objectives[:, :-1]) for view in self._views], 1))
+    def _archived(self, x: Floats, niches: Ints, objectives: Floats) -> NichedPopulation:
+        return NichedPopulation(
+            x,
+            objectives,
+            np.zeros(len(x)),
+            niches,
+            np.stack([view(objectives[:, :-1]) for view in self._views], 1),
+        )
 
-    def _scored(self, x: Floats, niches: Ints) -> tuple[Archive, Ints]:
+    def _scored(self, x: Floats, niches: Ints) -> tuple[NichedPopulation, Ints]:
         """The feasible points, and their rows in `x`."""
         rows = np.flatnonzero(niches >= 0)
         self.evaluations += len(rows)
-        self._spent += max(len(rows), _BROOD // 2)
+        self._spent += max(len(rows), _OFFSPRING // 2)
         objectives = np.empty((0, self._problem.objective_count))
         if len(rows):
             scores = self._problem.evaluate(x[rows], np.zeros(len(rows)))
@@ -126,7 +125,7 @@ class SharedSearch:
             rows, objectives = rows[is_feasible], scores.objectives[is_feasible]
         return self._archived(x[rows], niches[rows], objectives), rows
 
-    def _polished(self, archive: Archive, budget: int) -> Archive:
+    def _polished(self, archive: NichedPopulation, budget: int) -> NichedPopulation:
         """CMA-ES on the worst excess, from the fairest niches. It follows ridges that defeat random steps."""
         tables = [archive.candidates(view, self._policy) for view in range(len(self._views))]
         ranks = zip(*(archive.leaders(table.worst) for table in tables), strict=True)
@@ -150,24 +149,24 @@ class SharedSearch:
             )
         return archive
 
-    def _scattered(self, archive: Archive, budget: int) -> Archive:
+    def _scattered(self, archive: NichedPopulation, budget: int) -> NichedPopulation:
         """A random walk from the emptiest niches to the least tried, to find every way round the criteria."""
         space, tried = self._problem.space, Counter[int]()
         while self._spent < budget:
             _, niche, counts = np.unique(archive.niche, return_inverse=True, return_counts=True)
             odds = 1 / counts[niche] / len(counts)
-            parents = self._random.choice(len(archive), _SCATTER_DRAWS * _BROOD, p=odds)
+            parents = self._random.choice(len(archive), _SCATTER_DRAWS * _OFFSPRING, p=odds)
             near, far = np.array_split(archive.x[parents], [len(parents) // 4])
-            x = space.nearest(np.vstack([self._redrawn(space, far), self._jolted(space, near, 0.03)]))
+            x = space.nearest(np.vstack([self._redrawn(space, far), self._mutated(space, near, 0.03)]))
             niches, visits = self._problem.niches(x), []
             for one in niches.tolist():
                 visits.append(tried[one] if one >= 0 else math.inf)
                 tried[one] += 1
-            rows = np.argsort(visits, kind="stable")[:_BROOD]
+            rows = np.argsort(visits, kind="stable")[:_OFFSPRING]
             archive += self._scored(x[rows], niches[rows])[0]
         return archive
 
-    def _thinned(self, archive: Archive, epoch: int) -> tuple[Archive, list[Comparison]]:
+    def _thinned(self, archive: NichedPopulation, epoch: int) -> tuple[NichedPopulation, list[Comparison]]:
         """Only the rows that answer a sub-problem, or lead a niche."""
         kept, comparisons = set[int](), []
         for view in range(len(self._views)):
@@ -194,18 +193,18 @@ class SharedSearch:
         else:
             candidates.relaxed(last.sweep[self._random.integers(len(last.sweep))].pick.epsilon)
 
-    def _children(self, archive: Archive, parents: Ints) -> Archive:
+    def _children(self, archive: NichedPopulation, parents: Ints) -> NichedPopulation:
         """Those that are feasible, and better than their parent in something."""
         space, x = self._problem.space, archive.x[parents]
-        is_jolted = self._random.random((len(x), 1)) < (0.35 if len(archive) > 3 else 1)
-        varied = np.where(is_jolted, self._jolted(space, x, 0.002), self._crossed(space, x, archive.x))
+        is_mutated = self._random.random((len(x), 1)) < (0.35 if len(archive) > 3 else 1)
+        varied = np.where(is_mutated, self._mutated(space, x, 0.002), self._crossed(space, x, archive.x))
         varied = space.nearest(varied)
         children, rows = self._scored(varied, self._problem.niches(varied))
         before = archive[parents[rows]]
         is_cheaper = children.objectives[:, -1] < before.objectives[:, -1]
         return children[np.flatnonzero(is_cheaper | (children.values < before.values).any(axis=(1, 2)))]
 
-    def _jolted(self, space: Space, x: Floats, finest: float) -> Floats:
+    def _mutated(self, space: Space, x: Floats, finest: float) -> Floats:
         """Normal steps in a few variables, of any size from `finest` to 0.4 of their ranges."""
         random = self._random
         sizes = np.exp(random.uniform(np.log(finest), np.log(0.4), (len(x), 1)))

@@ -9,7 +9,7 @@ from ..solution import Solution
 
 
 @dataclass(frozen=True, eq=False)
-class Share:
+class PlaceLevels:
     """One flight at one hour. The arrays have an entry for each place."""
 
     solution: Solution
@@ -46,16 +46,16 @@ class Sharing:
 
     hour: float | None
     best: Floats  # the least level that any route gave each place
-    planned: tuple[Share, ...]  # minimax comes last
-    sid: Share | None
+    planned: tuple[PlaceLevels, ...]  # minimax comes last
+    sid: PlaceLevels | None
     sweep: tuple[SweepPoint, ...]
 
     @property
-    def fairest(self) -> Share:
+    def fairest(self) -> PlaceLevels:
         return self.planned[-1]
 
     @property
-    def shares(self) -> tuple[Share, ...]:
+    def shares(self) -> tuple[PlaceLevels, ...]:
         return (*([self.sid] if self.sid else []), *self.planned)
 
 
@@ -70,11 +70,11 @@ class Equity:
         return self.sharings[0].hour is not None
 
     @property
-    def recommended(self) -> Share:
+    def recommended(self) -> PlaceLevels:
         return self.sharings[0].fairest
 
     @property
-    def shares(self) -> list[tuple[Sharing, Share]]:
+    def shares(self) -> list[tuple[Sharing, PlaceLevels]]:
         """Each flight once: the SID is taken at the first hour."""
         first, *later = self.sharings
         return [

@@ -1,0 +1,1 @@
+"""Tracks and climbs as the vectors that a search varies."""

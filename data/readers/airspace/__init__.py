@@ -1,0 +1,1 @@
+"""Airspace to keep out of."""

@@ -1,0 +1,69 @@
+"""Airspace as a file states it, and its vertical limits as charts print them."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from ...errors import InputError
+from ...units import FT
+
+_LIMIT = re.compile(
+    r"(?P<level>FL)? ?(?P<number>-?\d[\d.,' ]{0,15}?) ?(?P<unit>FT|FEET|F|'|M|METERS?|METRES?|FL)?\.? ?"
+    r"\(?(?P<datum>A?MSL|ASL|ALT|QNH|STD|AGL|A?GND|A?SFC|AAL|HEI)?\)?"
+)
+_SURFACE = re.compile(r"(SFC|GND|GROUND|SURFACE|MSL)( ?/ ?(SFC|GND|MSL))?")
+_UNLIMITED = re.compile(r"UNL|UNLIM|UNLTD|UNLIMITED|FL ?999")
+_ABOVE_GROUND = ("AGL", "GND", "AGND", "SFC", "ASFC", "AAL", "HEI")
+
+
+@dataclass(frozen=True)
+class Airspace:
+    where: str  # the file and line, to open a message
+    name: str
+    kind: str
+    shape: Any  # in the local frame
+    floor: str
+    ceiling: str
+    is_obstacle: bool  # unless the user lists the classes
+    unit: str | None = None  # of a bare number, where the format has a rule
+
+
+@dataclass(frozen=True)
+class Limit:
+    metres: float  # infinite for the surface and for no limit
+    above_ground: bool = False
+
+
+def parse_limit(text: str, unit: str | None, where: str, decimal: str | None = None) -> Limit | None:
+    """`SFC`, `UNL`, `FL95`, `4,500 ft AMSL` or `300 m AGL`; None if it is blank or left to a NOTAM.
+
+    `unit` is that of a bare number. A flight level is taken at standard pressure.
+    """
+    words = " ".join(text.upper().split())
+    if words in ("", "-") or re.fullmatch(r"(BY |SEE )?NOTAM|ASK.*", words):
+        return None
+    if _SURFACE.fullmatch(words) or _UNLIMITED.fullmatch(words):
+        return Limit(-math.inf if _SURFACE.fullmatch(words) else math.inf)
+    found = _LIMIT.fullmatch(words)
+    number = _number(found["number"], decimal) if found else math.nan
+    if found is None or math.isnan(number):
+        raise InputError(
+            f"{where}: '{text[:60]}' is no vertical limit. Write it as SFC, UNL, FL95 or 4500 ft AMSL."
+        )
+    if number == 0:
+        return Limit(-math.inf)
+    if found["level"] or found["unit"] == "FL":
+        return Limit(100 * number * FT)
+    unit = ("m" if found["unit"].startswith("M") else "ft") if found["unit"] else unit
+    if unit is None:
+        raise InputError(f"{where}: is '{text}' in feet or metres? Set `unit` to 'ft' or 'm'.")
+    return Limit(number * (FT if unit == "ft" else 1.0), found["datum"] in _ABOVE_GROUND)
+
+
+def _number(text: str, decimal: str | None) -> float:
+    """No limit is given to a thousandth of a foot, so three digits after a mark are thousands."""
+    text = re.sub(r"[ ']", "", text)
+    if re.fullmatch(r"-?[1-9]\d?[.,]\d{3}([.,]\d+)?", text) and text[-4] != decimal:
+        text = re.sub(r"[.,]", "", text, count=1)
+    return float(text.replace(",", ".")) if re.fullmatch(r"-?\d+([.,]\d*)?", text) else math.nan

@@ -1,0 +1,1 @@
+"""Aircraft from the ANP database."""

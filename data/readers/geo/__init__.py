@@ -1,0 +1,1 @@
+"""Maps and rasters in any coordinate system."""

@@ -1,0 +1,1 @@
+"""Censuses, population rasters and the built-in estimate."""

@@ -1,0 +1,1 @@
+"""Text, CSV, Excel and Parquet, as one kind of table."""

@@ -1,0 +1,14 @@
+"""The day's air: a scenario's `[weather]` table."""
+
+from pydantic import Field
+
+from .base import Settings
+
+
+class Weather(Settings):
+    temperature_c: float | None = Field(
+        None, ge=-60, le=60, description="At the aerodrome. By default, the standard atmosphere's."
+    )
+    qnh_hpa: float = Field(1013.25, ge=870, le=1090, description="Pressure at sea level.")
+    wind_kt: float = Field(0.0, ge=0, le=60, description="A steady wind, the same at all heights.")
+    wind_from_deg: float = Field(0.0, ge=0, le=360, description="The true direction that it blows from.")

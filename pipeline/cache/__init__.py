@@ -1,0 +1,1 @@
+"""Results on disk, under the hash of what they were made from."""

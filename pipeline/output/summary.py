@@ -1,0 +1,155 @@
+"""The content of `summary.json`. Its fields are a promise: add to them, but never rename or remove one."""
+
+from dataclasses import asdict
+from typing import Any
+
+from ...altitude.problems.impact import Impact
+from ...altitude.problems.solution import Solution
+from ...data.trajectory import CAS, HEIGHT
+from ...planners.field import Field
+from ..findings import Findings, Provenance
+from ..runner import Record, Runner
+from ..studies.registry import COMMANDS
+
+FORMAT = 1
+
+
+def bare_summary(command: str, provenance: Provenance, field: Field, runner: Runner) -> dict[str, Any]:
+    """What every command's summary holds."""
+    chief = sorted(
+        (one for one in COMMANDS.values() if one.is_stage or one.searches), key=lambda c: not c.is_stage
+    )
+    stages = [one.name for one in chief if one.name in runner.records]
+    return {
+        "format": FORMAT,
+        "command": command,
+        "name": provenance.title,
+        "population": _population(field),
+        "stages": {name: _record(name, runner.records[name]) for name in stages},
+        "steps": {
+            name: _record(name, record) for name, record in runner.records.items() if name not in stages
+        },
+        "solutions": [],
+        "recommended": None,
+        "warnings": [*provenance.warnings, *runner.warnings],
+        "readings": [
+            {"source": one.source, "facts": one.facts, "warnings": one.warnings, "credit": one.credit}
+            for one in provenance.readings
+        ],
+        "versions": provenance.versions,
+        "seed": provenance.seed,
+        "input_hashes": provenance.input_hashes,
+    }
+
+
+def _population(field: Field) -> dict[str, Any]:
+    total = float(field.people.sum())
+    files = [{"file": one.source, "people": one.people} for one in field.readings if one.people is not None]
+    return {
+        "total": total,
+        "from_files": max(total - field.people_estimated, 0.0),
+        "estimated": field.people_estimated,
+        "files": files,
+    }
+
+
+def _record(name: str, record: Record) -> dict[str, Any]:
+    counts = {"evaluations": record.evaluations, "memo_hits": record.memo_hits}
+    searched = (name in COMMANDS and COMMANDS[name].searches) or any(counts.values())
+    return {"cached": record.cached, "seconds": round(record.seconds, 3), **(counts if searched else {})}
+
+
+def summary_of(command: str, findings: Findings, runner: Runner) -> dict[str, Any]:
+    mission = findings.case.mission
+    routes = [
+        {
+            **_figures(findings, baseline, findings.impacts[baseline.id]),
+            "population_weight": route.population_weight,
+            "people_overflown": route.people_overflown,
+        }
+        for route, baseline in zip(findings.routes, findings.baselines, strict=True)
+    ]
+    return {
+        **bare_summary(command, findings.provenance, findings.case.field, runner),
+        "aircraft": {"type": mission.performance.data.code, "mass_kg": mission.mass_kg},
+        "noise_objective": findings.objective,
+        "solutions": solution_records(findings),
+        "recommended": findings.recommended_id,
+        "routes": routes,
+        "robustness": _robustness(findings),
+    }
+
+
+def solution_records(findings: Findings) -> list[dict[str, Any]]:
+    front = findings.front
+    return [
+        {**_figures(findings, one, findings.impacts[one.id]), "on_front": one in front}
+        for one in findings.solutions
+    ]
+
+
+def flight_figures(solution: Solution) -> dict[str, Any]:
+    """The fields that every solution has."""
+    return {
+        "id": solution.id,
+        "kind": solution.kind,
+        "name": solution.name,
+        "planner": solution.planner,
+        "stage": solution.stage,
+        "length_m": solution.length_m,
+        "time_s": solution.time_s,
+        "fuel_kg": solution.fuel_kg,
+        "comparable_fuel_kg": solution.comparable_fuel_kg,
+        "noise": solution.noise,
+        "awakenings": solution.awakenings,
+        "accumulated_sel_db": solution.accumulated_sel_db,
+        "violations": [asdict(broken) for broken in solution.violations],
+    }
+
+
+def _figures(findings: Findings, solution: Solution, impact: Impact) -> dict[str, Any]:
+    places = [
+        {"name": place.name, "lamax_db": level}
+        for place, level in zip(findings.case.places, impact.place_lamax_db, strict=True)
+    ]
+    return {
+        **flight_figures(solution),
+        "reaches_exit": findings.reaches_exit(solution),
+        "co2_kg": impact.co2_kg,
+        "people_above_65_db": impact.people_above_65_db,
+        "people_inside_lamax_db": impact.people_inside,
+        "end_altitude_m": solution.trajectory.last(HEIGHT) + findings.case.mission.elevation_m,
+        "end_cas_ms": solution.trajectory.last(CAS),
+        **impact.traffic,
+        **({} if impact.airline_cost_kg is None else {"airline_cost_kg": impact.airline_cost_kg}),
+        **({"places": places} if places else {}),
+        "climb": _climb(solution),
+    }
+
+
+def _climb(solution: Solution) -> dict[str, Any] | None:
+    """The controls. A distance or altitude without limit is null."""
+    if solution.profile is None:
+        return None
+
+    def plain(value: Any) -> Any:
+        return (
+            [plain(item) for item in value]
+            if isinstance(value, list)
+            else None
+            if value == float("inf")
+            else value
+        )
+
+    return {name: plain(values[0].tolist()) for name, values in vars(solution.profile).items()}
+
+
+def _robustness(findings: Findings) -> dict[str, Any] | None:
+    review = findings.review
+    if review is None:
+        return None
+    return {
+        "gain_range_percent": review.gain_range_percent,
+        "track_alone_awakenings": review.track_alone_awakenings,
+        "trials": [{**asdict(trial), "gain_percent": trial.gain_percent} for trial in review.trials],
+    }

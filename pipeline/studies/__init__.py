@@ -1,0 +1,1 @@
+"""The commands that take a scenario. `registry.py` lists them."""

@@ -1,0 +1,1 @@
+"""`quietclimb allocate`."""

@@ -1,0 +1,155 @@
+"""Gather a study's stages into its findings: which solutions to show, which to recommend, what to warn of."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from ...altitude.problems.solution import Designs, Solution, front_of, recommend
+from ...data.errors import NoRouteError
+from ...data.features import Reading
+from ...data.words import Note, listed, merged, topic_of
+from ...planners.route import Route
+from .. import steps
+from ..cache.codec import digest
+from ..cache.fingerprints import content_hash, versions
+from ..findings import Findings, Provenance
+from ..study import DEFAULT_MASS_SHARE, Study
+
+# How far a study goes: `assess` plans nothing.
+Depth = Literal["assess", "surface", "altitude", "refine"]
+
+
+def findings_of(study: Study, depth: Depth) -> Findings:
+    scenario, case = study.scenario, study.case
+    sid, sid_departure, _ = study.reference
+    flown = study.flown[0]
+    routes = () if depth == "assess" else study.surface
+    baselines: tuple[Solution, ...] = ()
+    if routes:
+        baselines = study.step(steps.baselines, case, routes, scenario.aircraft.procedure, study.objective)
+    designs = study.refine if depth == "refine" else study.altitude if depth == "altitude" else None
+    planned = _to_show(designs, sid) if designs else baselines
+    recommended = recommend(planned, sid) if front_of(planned) else None
+    solutions = (*([sid] if sid else []), *planned, *flown)
+    scored = tuple({one.id: one for one in (*solutions, *baselines)}.values())
+    review = None
+    if recommended and designs:
+        departure = sid_departure or study.departure
+        review = study.step(steps.robustness, case, recommended, sid, departure, scenario.aircraft.procedure)
+    notes = [
+        *_route_notes(routes),
+        *(designs.notes if designs else ()),
+        *_comparison_warnings(recommended, sid),
+    ]
+    return Findings(
+        provenance=provenance_of(study, [*flight_warnings(study), *notes], [*study.flown[1]]),
+        case=case,
+        objective=study.objective.name,
+        contours_db=scenario.noise.contours_db,
+        solutions=solutions,
+        recommended_id=recommended.id if recommended else None,
+        reference_departure=sid_departure,
+        routes=routes,
+        baselines=baselines,
+        evaluated=designs.evaluated if designs else np.empty((0, 2)),
+        impacts=study.step(
+            steps.impacts, case, scored, scenario.noise.contours_db, scenario.traffic, scenario.cost
+        ),
+        review=review,
+    )
+
+
+def _to_show(designs: Designs, sid: Solution | None) -> tuple[Solution, ...]:
+    """The front, with the best of each planner that is not on it, numbered by rising fuel."""
+    shown = front_of(designs.solutions)
+    if not shown:
+        nearest = min(reversed(designs.solutions), key=lambda one: len(one.violations))
+        raise NoRouteError(f"No route that was found obeys every rule. The nearest: {nearest.faults}")
+    flyable = [one for one in designs.solutions if not one.violations]
+    shown = list(dict.fromkeys([*shown, recommend(flyable, sid)]))
+    for planner in dict.fromkeys(one.planner for one in flyable):
+        if all(one.planner != planner for one in shown):
+            shown.append(recommend([one for one in flyable if one.planner == planner], sid))
+    shown.sort(key=lambda one: one.comparable_fuel_kg)
+    return tuple(replace(one, id=f"plan-{number:02}") for number, one in enumerate(shown, 1))
+
+
+def _reader_warnings(readings: Iterable[Reading]) -> list[str]:
+    """Each warning once, after all the sources that gave it."""
+    sources: dict[str, list[Reading]] = {}
+    for reading in readings:
+        for warning in reading.warnings:
+            sources.setdefault(warning, []).append(reading)
+    return [
+        Note(f"{listed(list(dict.fromkeys(one.source for one in given)))}: {warning}", topic=given[0].topic)
+        for warning, given in sources.items()
+    ]
+
+
+def _route_notes(routes: Sequence[Route]) -> list[str]:
+    """Notes that differ only in their figures become one, with each figure's range."""
+    topics: dict[str, list[tuple[str, str]]] = {}
+    for route in routes:
+        for note in route.notes:
+            topics.setdefault(topic_of(note), []).append((route.planner, note))
+    notes = []
+    for found in topics.values():
+        planners, alike = zip(*found, strict=True)
+        subject = f"{len(found)} routes" if len(found) > 1 else "A route"
+        notes.append(f"{subject} by {listed(list(dict.fromkeys(planners)))}: {merged(alike)}")
+    return notes
+
+
+def _comparison_warnings(recommended: Solution | None, sid: Solution | None) -> Iterator[str]:
+    if recommended and sid and recommended.comparable_fuel_kg > sid.comparable_fuel_kg:
+        yield "Every route that was found burns more than the SID, so the thriftiest is recommended."
+    elif recommended and sid and recommended.noise > sid.noise:
+        yield "The SID is quieter than every route that was found for no more fuel."
+
+
+def flight_warnings(study: Study) -> Iterator[str]:
+    """What was assumed about the aircraft and the SID."""
+    if study.scenario.aircraft.mass_kg is None:
+        yield (
+            f"No mass is given for this type, so it flies at {study.mission.mass_kg:,.0f} kg, "
+            f"{DEFAULT_MASS_SHARE:.0%} of its maximum. Set aircraft.mass_kg."
+        )
+    yield from study.performance.substitutions
+    sid, _, assumed = study.reference
+    yield from (f"The SID: {note}" for note in assumed)
+    yield from (f"The SID breaks a rule: {broken.message}" for broken in (sid.violations if sid else ()))
+
+
+def provenance_of(study: Study, warnings: Sequence[str] = (), readings: Sequence[Reading] = ()) -> Provenance:
+    """With the readings and warnings of the field, the SID's file and the places, and any others given."""
+    scenario, field = study.scenario, study.field
+    read = (*field.readings, *study.published[1], *study.places[1], *readings)
+    found = _reader_warnings(read)
+    if field.terrain is None:
+        beyond = f" beyond the {len(field.peaks)} listed peaks" if field.peaks else ""
+        found.append(f"Terrain was not checked{beyond}. Give an elevation raster with --terrain.")
+    return Provenance(
+        title=scenario.name,
+        notes=scenario.notes,
+        airport=scenario.runway.airport,
+        procedure=scenario.aircraft.procedure,
+        seed=scenario.seed,
+        versions=versions(),
+        input_hashes=_input_hashes(study),
+        readings=read,
+        warnings=tuple(dict.fromkeys([*found, *warnings])),
+    )
+
+
+def _input_hashes(study: Study) -> dict[str, str]:
+    hashes: dict[str, str] = {}
+
+    def note(path: Path) -> str:
+        name, content = path.name, content_hash(path)
+        hashes[name if hashes.get(name, content) == content else f"{name} ({len(hashes) + 1})"] = content
+        return content
+
+    return {"scenario": digest(study.scenario, note), **hashes}

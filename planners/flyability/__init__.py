@@ -1,0 +1,1 @@
+"""The one check of every rule, for planned, published and flown flights."""

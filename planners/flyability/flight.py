@@ -1,0 +1,167 @@
+"""Compiled checks of how the aircraft is flown: take-off, turns, legs, climb and speed."""
+
+import math
+from typing import NamedTuple
+
+from ...data.arrays import Floats, Ints
+from ...data.scenario.rules import LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M
+from ...data.trajectory import BANK, CAS, CURVATURE, DISTANCE, GROUND_SPEED, HEIGHT, TAS
+from ...data.units import FT
+from ..geometry.turn_room import FULL_TURN_RAD
+from ..procedures.coded_leg import LONGEST_ARC_RAD, ON_FIX_M
+from .path import ALONG, helper, kernel, note, numbered
+
+FLIGHT_RULES = 11
+LIFT_OFF, BANK_ANGLE, GRADIENT, DESCENT, DECELERATION, SPEED_LIMIT, CEILING = numbered(7)
+TURN_HEIGHT, TURN_ON_RUNWAY, LEG_LENGTH, LEG_COUNT = numbered(FLIGHT_RULES)[7:]
+
+_GRADIENT_TOP_M = 10_000 * FT
+_HOLDING_M = 200 * FT  # this far below a cap still counts as holding it
+_MACH_HELD_FROM_MS = 140.0
+_CAS_LOSS_PER_M = (
+    9e-5  # at constant Mach, CAS goes at most as the square root of pressure; this is in cold air
+)
+_NO_LENGTH_M = 1e-3
+
+
+class Limits(NamedTuple):
+    """The rules in SI, with altitudes as heights above the aerodrome."""
+
+    runway_m: float
+    turn_height_m: float
+    straight_rad: float  # the first turn begins once the heading has changed by more
+    low_bank_rad: float
+    middle_bank_rad: float
+    high_bank_rad: float
+    gradient: float
+    speed_ms: float
+    speed_below_m: float
+    ceiling_m: float
+    ceiling_until_m: float
+    exit_floor_m: float
+    leg_s: float
+    legs: float
+
+
+@kernel
+def check_nodes(nodes: Floats, counts: Ints, limits: Limits, worst: Floats) -> None:
+    """The rules that hold node by node."""
+    for flight in range(len(counts)):
+        lift_off, highest, fastest, before = 0.0, 0.0, 0.0, 0.0
+        for node in range(counts[flight]):
+            distance, height = nodes[flight, node, DISTANCE], nodes[flight, node, HEIGHT]
+            cas = nodes[flight, node, CAS]
+            highest = max(highest, height)
+            if highest <= 0.0:
+                lift_off = distance
+                continue
+            limit = limits.high_bank_rad
+            if height <= MIDDLE_BANK_TOP_M:
+                limit = limits.low_bank_rad if height <= LOW_BANK_TOP_M else limits.middle_bank_rad
+            if height > _GRADIENT_TOP_M / 2 and nodes[flight, node, TAS] > _MACH_HELD_FROM_MS:
+                fastest *= 1 - _CAS_LOSS_PER_M * max(height - before, 0.0)
+            fastest, before = max(fastest, cas), height
+            note(worst, flight, BANK_ANGLE, abs(nodes[flight, node, BANK]) - limit, distance, limit)
+            note(worst, flight, DESCENT, highest - height, distance, highest)
+            note(worst, flight, DECELERATION, fastest - cas, distance, fastest)
+            if height < limits.speed_below_m:
+                note(worst, flight, SPEED_LIMIT, cas - limits.speed_ms, distance, limits.speed_ms)
+            if distance <= limits.ceiling_until_m:
+                note(worst, flight, CEILING, height - limits.ceiling_m, distance, limits.ceiling_until_m)
+        note(worst, flight, LIFT_OFF, lift_off - limits.runway_m, lift_off, limits.runway_m)
+
+
+@kernel
+def check_gradient(
+    nodes: Floats, counts: Ints, limits: Limits, passes: Floats, fix_caps_m: Floats, worst: Floats
+) -> None:
+    """The least height grows from the runway's end, waits at each cap ahead, and goes on from it."""
+    for flight in range(len(counts)):
+        final = max(nodes[flight, counts[flight] - 1, HEIGHT], limits.exit_floor_m)
+        top = min(final - _HOLDING_M, _GRADIENT_TOP_M)
+        least, before = 0.0, limits.runway_m
+        for node in range(counts[flight]):
+            distance = nodes[flight, node, DISTANCE]
+            if distance <= before:
+                continue
+            least = min(least + limits.gradient * (distance - before), top)
+            if before <= limits.ceiling_until_m:
+                least = min(least, limits.ceiling_m - _HOLDING_M)
+            for fix in range(len(fix_caps_m)):
+                if before <= passes[flight, fix, ALONG]:
+                    least = min(least, fix_caps_m[fix] - _HOLDING_M)
+            before = distance
+            note(worst, flight, GRADIENT, least - nodes[flight, node, HEIGHT], distance, least)
+
+
+@helper
+def _at(nodes: Floats, counts: Ints, flight: int, distance_m: float, column: int) -> float:
+    node = 1
+    while node < counts[flight] - 1 and nodes[flight, node, DISTANCE] < distance_m:
+        node += 1
+    start, end = nodes[flight, node - 1, DISTANCE], nodes[flight, node, DISTANCE]
+    share = min((distance_m - start) / max(end - start, _NO_LENGTH_M), 1.0)
+    value: float = (1 - share) * nodes[flight, node - 1, column] + share * nodes[flight, node, column]
+    return value
+
+
+@kernel
+def check_first_turn(
+    nodes: Floats, counts: Ints, lengths_m: Floats, curvatures: Floats, limits: Limits, worst: Floats
+) -> None:
+    """From the legs, or from the airborne nodes where there are no legs."""
+    legs = lengths_m.shape[1]
+    for flight in range(len(counts)):
+        start, turned = 0.0, 0.0
+        for piece in range(legs if legs else counts[flight] - 1):
+            if legs:
+                length, curvature = lengths_m[flight, piece], curvatures[flight, piece]
+            else:
+                start = nodes[flight, piece, DISTANCE]
+                length = nodes[flight, piece + 1, DISTANCE] - start
+                curvature = nodes[flight, piece, CURVATURE] if nodes[flight, piece + 1, HEIGHT] > 0 else 0.0
+            if length >= _NO_LENGTH_M and abs(turned + length * curvature) > limits.straight_rad:
+                start += (math.copysign(limits.straight_rad, curvature) - turned) / curvature
+                height = _at(nodes, counts, flight, start, HEIGHT)
+                note(worst, flight, TURN_HEIGHT, limits.turn_height_m - height, start, limits.turn_height_m)
+                note(worst, flight, TURN_ON_RUNWAY, limits.runway_m - start, start, limits.runway_m)
+                break
+            start, turned = start + length, turned + length * curvature
+
+
+@kernel
+def check_legs(
+    nodes: Floats,
+    counts: Ints,
+    lengths_m: Floats,
+    curvatures: Floats,
+    limits: Limits,
+    passes: Floats,
+    worst: Floats,
+) -> None:
+    """Straight legs between turns, and the number of legs as the coding table will have them."""
+    legs = lengths_m.shape[1]
+    for flight in range(len(counts)):
+        leg, end, count, straight, last_turn = 0, 0.0, 0.0, 0.0, 0.0
+        while leg < legs:
+            length, curvature = 0.0, 0.0
+            while leg < legs:  # join neighbours of one curvature, across empty legs
+                if lengths_m[flight, leg] >= _NO_LENGTH_M:
+                    if length > 0.0 and curvatures[flight, leg] != curvature:
+                        break
+                    length, curvature = length + lengths_m[flight, leg], curvatures[flight, leg]
+                leg += 1
+            start, end, turn = end, end + length, abs(length * curvature)
+            count += 1 + int(turn / LONGEST_ARC_RAD)
+            for fix in range(passes.shape[1]):
+                count += start + ON_FIX_M < passes[flight, fix, ALONG] < end - ON_FIX_M
+            if curvature == 0.0:
+                straight = length
+                continue
+            if straight > 0.0 and last_turn > 0.0:
+                turns = min(last_turn / FULL_TURN_RAD, 1.0) + min(turn / FULL_TURN_RAD, 1.0)
+                middle = start - straight / 2
+                needed = turns * limits.leg_s * _at(nodes, counts, flight, middle, GROUND_SPEED)
+                note(worst, flight, LEG_LENGTH, needed - straight, middle, straight)
+            straight, last_turn = 0.0, turn
+        note(worst, flight, LEG_COUNT, count - limits.legs, end, count)

@@ -1,0 +1,1 @@
+"""The lattice that the planners search, and how a planner is queried."""

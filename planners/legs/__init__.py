@@ -1,0 +1,1 @@
+"""From a planner's polyline to straight legs and turns."""

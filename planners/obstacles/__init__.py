@@ -1,0 +1,1 @@
+"""What a route must keep clear of, and the tests for it."""

@@ -1,0 +1,1 @@
+"""Between coded legs and ground tracks, in both directions."""
