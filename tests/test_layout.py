@@ -3,9 +3,10 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from collections import Counter
 from pathlib import Path
 
-import pytest
+import networkx as nx
 
 CHECKOUT = Path(__file__).parents[1]
 LAYERS = ["data", "planners", "altitude", "pipeline"]  # each may import itself and those before it
@@ -17,29 +18,35 @@ def source_files(layer):
     ]
 
 
-def imported_layers(path):
-    package = ["quietclimb", *path.relative_to(CHECKOUT).parts[:-1]]
-    for node in ast.walk(ast.parse(path.read_bytes())):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            level, module = getattr(node, "level", 0), getattr(node, "module", None)
-            base = [
-                *(package[: len(package) - level + 1] if level else []),
-                *(module.split(".") if module else []),
-            ]
-            names = ([*base, *alias.name.split(".")] for alias in node.names)
-            yield from (name[1] for name in names if name[0] == "quietclimb")
+def import_graph():
+    """An edge for every import of one of our modules, those inside functions included."""
+    paths = [path.relative_to(CHECKOUT) for layer in LAYERS for path in source_files(layer)]
+    modules = {path.with_suffix("").parts: path for path in paths if path.suffix == ".py"}
+    graph = nx.DiGraph()
+    for module, path in modules.items():
+        for node in ast.walk(ast.parse((CHECKOUT / path).read_bytes())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                level, source = getattr(node, "level", 0), getattr(node, "module", None)
+                base = (
+                    *(("quietclimb", *module)[:-level] if level else ()),
+                    *(source.split(".") if source else ()),
+                )
+                for name in ((*base, *alias.name.split(".")) for alias in node.names):
+                    if name[0] == "quietclimb":
+                        graph.add_edge(module, name[1:] if name[1:] in modules else name[1:-1])
+    return graph
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_run_one_way(layer):
-    found = {
-        (path.name, other)
-        for path in source_files(layer)
-        if path.suffix == ".py"
-        for other in imported_layers(path)
-    }
-    assert found
-    assert not {(name, other) for name, other in found if LAYERS.index(other) > LAYERS.index(layer)}
+def test_imports_run_one_way_between_layers_and_in_no_cycle():
+    graph = import_graph()
+    assert graph.number_of_edges() > 500
+    assert [edge for edge in graph.edges if LAYERS.index(edge[1][0]) > LAYERS.index(edge[0][0])] == []
+    assert [part for part in nx.strongly_connected_components(graph) if len(part) > 1] == []
+
+
+def test_no_folder_is_a_heap():
+    sizes = Counter(path.parent for layer in LAYERS for path in source_files(layer) if path.suffix == ".py")
+    assert {folder: size for folder, size in sizes.items() if size > 21} == {}  # twenty and `__init__.py`
 
 
 def test_the_wheel_holds_every_source_and_data_file(tmp_path):

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, did_you_mean
-from .model import FORMAT, Scenario
+from .migrate import FORMAT
+from .model import Scenario
 from .toml import as_meant, read_toml, validate, with_value
 
 _EXAMPLES = Path(__file__).parents[1] / "examples"

@@ -1,9 +1,9 @@
 """The scenario: everything that a user says about one departure."""
 
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import Field, PrivateAttr
+from pydantic import Field, PrivateAttr, model_validator
 
 from .allocate import AllocateSettings
 from .base import InputPath, Settings
@@ -20,6 +20,7 @@ from .geography import (
     RunwaySettings,
     ZoneSettings,
 )
+from .migrate import FORMAT, with_old_defaults
 from .route_sources import TrackFile
 from .rules import Rules
 from .sources import PlaceFile, PopulationFile, TableFile, TerrainFile, ZoneFile
@@ -34,8 +35,6 @@ from .stages import (
     TrafficSettings,
 )
 from .weather import Weather
-
-FORMAT = 1
 
 StageName = Literal["field", "initial", "surface", "altitude", "refine", "report"]
 
@@ -58,7 +57,11 @@ class PopulationSettings(Settings):
 
 
 class Scenario(Settings):
-    format: int = Field(ge=FORMAT, le=FORMAT, description="The version of this file format: 1.")
+    format: int = Field(
+        ge=1,
+        le=FORMAT,
+        description="The version of this file format: 2. A file of format 1 keeps that format's defaults.",
+    )
     name: str = Field("Departure", description="The title of the report.")
     notes: str = Field("", description="Sources and caveats, repeated in the report.")
     seed: int = Field(1, ge=0, lt=2**63, description="The same seed gives the same results.")
@@ -94,6 +97,11 @@ class Scenario(Settings):
 
     _source: str = PrivateAttr("the scenario")
     _folder: Path = PrivateAttr(default_factory=Path.cwd)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _migrated(cls, document: Any) -> Any:
+        return with_old_defaults(document)
 
     @property
     def source(self) -> str:

@@ -95,8 +95,9 @@ class RefineSettings(Settings):
     optimiser: str = Field("moead", description="`moead`, `nsga2`, or a plug-in.")
     evaluations: int = Field(36_000, ge=200, le=MAX_EVALUATIONS, description="Flights to try, at most.")
     profile: Literal["segments", "nadp", "nadp1", "nadp2"] = Field(
-        "segments",
-        description="`segments` varies thrust and path angle freely. The others keep to NADP 1, 2 or either.",
+        "nadp",
+        description="`nadp` keeps to NADP 1 or 2, and `nadp1` and `nadp2` to that one. `segments`, format "
+        "1's default, varies thrust and path angle freely, for research.",
     )
     turns: int = Field(4, ge=1, le=8, description="Turns after the first leg, and after each required fix.")
     segments: int = Field(8, ge=1, le=30, description="Climb segments, for `segments`.")

@@ -12,7 +12,8 @@ from ...data.errors import InputError
 from ...data.geodesy import course_and_distance
 from ...data.readers.airports import RunwayRecord, find_runway
 from ...data.readers.fixes import FixRecord, find_fix
-from ...data.scenario.model import FORMAT, Scenario
+from ...data.scenario.migrate import FORMAT
+from ...data.scenario.model import Scenario
 from ...data.scenario.toml import validate
 from ...data.trajectory import DISTANCE
 from ...data.units import FT

@@ -10,6 +10,7 @@ import numpy as np
 from ...altitude.problems.solution import Designs, Solution, front_of, recommend
 from ...data.errors import NoRouteError
 from ...data.features import Reading
+from ...data.scenario.migrate import format_note
 from ...data.words import Note, listed, merged, topic_of
 from ...planners.route import Route
 from .. import steps
@@ -131,6 +132,7 @@ def provenance_of(study: Study, warnings: Sequence[str] = (), readings: Sequence
     if field.terrain is None:
         beyond = f" beyond the {len(field.peaks)} listed peaks" if field.peaks else ""
         found.append(f"Terrain was not checked{beyond}. Give an elevation raster with --terrain.")
+    found += filter(None, [format_note(scenario, scenario.format)])
     return Provenance(
         title=scenario.name,
         notes=scenario.notes,

@@ -43,7 +43,7 @@ def figure(value: float) -> str:
 
 
 def flight_rules(departure: Departure) -> list[Rule]:
-    """In the order of the constants in `flyability_flight`."""
+    """In the order of the constants in `flight.py`."""
     rules = departure.rules
 
     def lift_off(excess: float, runway_m: float) -> str:
@@ -149,7 +149,7 @@ def boundary_rule(name: str, what: str, planned_only: bool) -> Rule:
 
 
 def ground_rules(peaks: list[Peak]) -> list[Rule]:
-    """In the order of the constants in `flyability_map`. A peak's detail is its place in `peaks`."""
+    """In the order of the constants in `map.py`. A peak's detail is its place in `peaks`."""
 
     def named(row: float) -> str:
         peak = peaks[int(row)]

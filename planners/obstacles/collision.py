@@ -1,4 +1,4 @@
-"""Exact tests of a segment against the obstacles, compiled. `obstacles.py` builds the tables.
+"""Exact tests of a segment against the obstacles, compiled. `index.py` builds the tables.
 
 An obstacle blocks only for a span of the distance flown from brake release: that is how height comes in.
 """

@@ -145,3 +145,11 @@ def test_a_places_limit_binds_every_method():
 def test_mistakes_are_named(overrides, message):
     with pytest.raises(InputError, match=message):
         equity("equity-five-sites", **overrides)
+
+
+def test_the_search_uses_the_memo_and_the_chosen_optimiser(tmp_path):
+    (tmp_path / "mine.py").write_text("def idle(task):\n    pass\n")
+    with pytest.raises(InputError, match=r"mine\.py:idle' evaluated nothing"):
+        equity("equity-five-sites", refine__optimiser=f"{tmp_path / 'mine.py'}:idle")
+    again = equity("equity-five-sites", refine__optimiser="nsga2").summary["stages"]["equity"]
+    assert again["memo_hits"] > 200  # the phases before the optimiser's were flown by the run that failed

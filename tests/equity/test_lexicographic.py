@@ -6,8 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from quietclimb.altitude.problems.equity.search import SharedSearch
+from quietclimb.altitude.search.context import SearchContext
 from quietclimb.altitude.search.lexicographic import Candidates, Policy
+from quietclimb.altitude.search.moead import moead
 from quietclimb.altitude.search.problem import Scores, Space
+from quietclimb.altitude.search.staged import StagedSearch
 
 # Table 3 of Prats's lexicographic study, and a route that is best for site 1 alone.
 PRATS = [
@@ -106,9 +109,10 @@ class Triangle:
 
 
 def searched(problem, budget=8000):
-    search = SharedSearch(problem, [lambda distances: distances], Policy(0.01), seed=1)
-    archive = search.run(np.array([[9.0, -9.0, 1.0]]), budget)
-    assert 0.8 * budget < search.evaluations <= budget
+    staged = StagedSearch(context := SearchContext(), budget)
+    search = SharedSearch(problem, [lambda distances: distances], Policy(0.01), moead, 1, staged)
+    archive = search.run(np.array([[9.0, -9.0, 1.0]]))
+    assert 0.8 * budget < context.evaluations <= budget
     return archive, archive.candidates(0, Policy(0.01))
 
 

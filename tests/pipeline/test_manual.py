@@ -76,7 +76,7 @@ def test_the_toml_is_valid(page):
     base = blocks(page if is_study else "scenario.md", "toml")[0]
     for block in blocks(page, "toml"):
         document = tomllib.loads(base) | tomllib.loads(block)
-        assert validate(StudyFile if is_study else Scenario, document, page, CHECKOUT).format == 1
+        assert validate(StudyFile if is_study else Scenario, document, page, CHECKOUT).format in (1, 2)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])

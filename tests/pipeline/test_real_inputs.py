@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 from made_up import write_scenario
 
+from quietclimb.data.words import Note
+from quietclimb.pipeline.cache.codec import decode, encode
 from quietclimb.pipeline.studies.conclusions import _route_notes
 
 
@@ -81,6 +83,9 @@ def test_an_exit_below_the_sids_own_limits_is_named_as_the_cause(quietclimb, sha
 
 
 def test_routes_share_a_note_that_differs_only_in_its_figures():
-    found = [("astar", "9.5"), ("astar", "61.0"), ("pastar", "12.5")]
-    routes = [SimpleNamespace(planner=name, notes=(f"R 12 makes it {km} km.",)) for name, km in found]
+    found = [("astar", 9.5), ("astar", 61.0), ("pastar", 12.5)]
+    routes = [
+        SimpleNamespace(planner=name, notes=(decode(encode(Note("R 12 makes it {:.1f} km.", km))),))
+        for name, km in found
+    ]
     assert _route_notes(routes) == ["3 routes by astar and pastar: R 12 makes it 9.5-61.0 km."]

@@ -51,8 +51,8 @@ def test_a_scenario_saved_on_windows_reads_the_same(tmp_path, encoding):
 
 
 def test_a_newer_format_asks_for_an_upgrade(tmp_path):
-    (tmp_path / "new.toml").write_text("format = 2\nnovelty = true")
-    with pytest.raises(InputError, match="format = 2 is newer"):
+    (tmp_path / "new.toml").write_text("format = 3\nnovelty = true")
+    with pytest.raises(InputError, match="format = 3 is newer"):
         load_scenario(tmp_path / "new.toml")
 
 

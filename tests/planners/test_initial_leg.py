@@ -79,7 +79,9 @@ def test_hong_kong():
 
     robbe = to(Fix("ROBBE", *frame.point(22.299917, 114.086328), heading_rad=-0.6), runway)
     assert dubins_leg(field, replace(robbe, waived_zones=("VHR12",)), CLIMB).length_m < 20_500
-    with pytest.raises(NoRouteError, match=r"to DISNEY is clear. The shortest is .* inside VHR12.*Waive"):
+    with pytest.raises(
+        NoRouteError, match=r"to DISNEY is clear, not even the shortest. It is .* inside VHR12.*Waive"
+    ):
         flat = replace(to(Fix("DISNEY", *disney.centroid.coords[0]), runway), rules=Rules(obstacles="flat"))
         dubins_leg(field, flat, CLIMB)
 

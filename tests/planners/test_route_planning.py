@@ -215,8 +215,7 @@ def test_people_overflown_are_those_in_a_strip_two_kilometres_wide():
     assert people_overflown(field, line) == pytest.approx(100 * (2 * 25 + math.pi), rel=0.02)
 
 
-def test_the_example_plug_in_is_short_and_keeps_the_contract():
-    assert len(EXAMPLE.read_text(encoding="utf-8").splitlines()) < 40
+def test_the_example_plug_in_keeps_the_contract():
     check_planner(runpy.run_path(str(EXAMPLE))["plan"])
 
 

@@ -1,22 +1,33 @@
 import math
+from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 from made_up import write_scenario
 
+from quietclimb.altitude.flight.standard import standard_profile
+from quietclimb.altitude.problems.allocation.plans import FleetType
+from quietclimb.altitude.problems.allocation.problem import FleetModel
 from quietclimb.altitude.problems.climb import ClimbProblem, climb_variables
 from quietclimb.altitude.problems.encoding.track import TrackEncoding
+from quietclimb.altitude.problems.equity.design import places_problem
+from quietclimb.altitude.problems.refine import joint_encoding
 from quietclimb.altitude.problems.scoring import Scorer
 from quietclimb.altitude.problems.solution import front_of, objectives_of, recommend
 from quietclimb.altitude.search.nsga2 import nsga2
 from quietclimb.altitude.search.run import search
-from quietclimb.data.features import Fix
-from quietclimb.data.track import Leg, Pose, Track
+from quietclimb.data.features import Fix, Place, Zone
+from quietclimb.data.scenario.equity import EquitySettings
+from quietclimb.data.scenario.stages import RefineSettings
+from quietclimb.data.track import Leg, Pose, Track, Tracks
 from quietclimb.data.trajectory import CAS, HEIGHT
 from quietclimb.data.units import FT
 from quietclimb.pipeline import load_scenario
+from quietclimb.pipeline.stages.searches import scorer_for
 from quietclimb.pipeline.study import Study
 from quietclimb.planners.geometry.batch_turns import TrackBuilder
 from quietclimb.planners.geometry.dubins import turn_towards
@@ -96,6 +107,24 @@ def test_on_nadp_1_nothing_accelerates_below_3000_ft(study_with):
         assert np.ptp(flight[CAS][(flight[HEIGHT] > 0) & (flight[HEIGHT] < 2999 * FT)]) < 0.01
 
 
-def test_without_a_sid_the_recommendation_is_on_the_front(study_with):
-    study = study_with(reference=None)
-    assert recommend(study.refine.solutions, None) in front_of(study.refine.solutions)
+def test_without_a_sid_the_knee_is_recommended():
+    points = [(100, 90), (102, 30), (110, 25), (130, 20), (103, 80)]
+    solutions = [SimpleNamespace(comparable_fuel_kg=kg, noise=noise, violations=()) for kg, noise in points]
+    assert recommend(solutions, None) is solutions[1]
+
+
+def test_every_search_that_moves_the_track_keeps_the_margin_from_zones(study_with):
+    study = study_with()
+    track, climb = study.surface[0].track, standard_profile(study.mission, "nadp1")
+    at = track.pose_at(0.7 * track.length_m)
+    beside = shapely.Point(at.x_m - 400 * np.sin(at.heading_rad), at.y_m + 400 * np.cos(at.heading_rad))
+    case = replace(study.case, field=replace(study.field, zones=(Zone("Z", beside.buffer(320)),)))
+    encoding = joint_encoding(study.mission, study.climb, study.initial, [track], None, RefineSettings())
+    fleet = FleetModel(case, [FleetType(study.mission, (1, 0, 0))], [encoding], study.climb)
+    places = places_problem(
+        Scorer(replace(case, places=(Place("P", 0.0, 0.0),))),
+        *(study.climb, study.initial, [track], None, RefineSettings(), None, EquitySettings()),
+    )
+    assert Scorer(case).fly(Tracks.of([track]), climb)[1] == 0
+    for scorer in (scorer_for(case, study.objective, study.initial), *fleet.scorers.values(), places.scorer):
+        assert scorer.fly(Tracks.of([track]), climb)[1] > 0

@@ -3,12 +3,14 @@
 import csv
 import io
 import tomllib
+from dataclasses import replace
 
 import numpy as np
 import pyproj
 import pytest
 import shapely
 
+from quietclimb.altitude.problems.climb import climb_variables
 from quietclimb.altitude.problems.scoring import Scorer
 from quietclimb.data.scenario.load import examples
 from quietclimb.data.trajectory import FUEL, HEIGHT, TIME
@@ -76,9 +78,20 @@ def test_envar_varies_the_second_formulation_and_keeps_under_the_ceiling(shared)
     for one in refined(study).findings.planned:
         early = one.trajectory.nodes[:, 1] <= 66 * 1852
         assert one.trajectory[HEIGHT][early].max() + study.mission.elevation_m <= 25_000 * FT + 1
-    machs = {float(one.profile.cruise_mach[0]) for one in study.altitude.solutions}
-    assert machs <= {0.80, 0.81, 0.82, 0.83, 0.84, 0.85}
-    assert all(np.isfinite(one.profile.transition_altitude_m[0]) for one in study.altitude.solutions)
+    scorer, (first, *_) = Scorer(study.case), study.altitude.solutions
+    slow, fast = (
+        scorer.solution(first.track, replace(first.profile, cruise_mach=np.array([mach])))
+        for mach in (0.7, 0.85)
+    )
+    assert fast.time_s < slow.time_s - 5
+    assert list(climb_variables(study.mission, study.scenario.altitude)["cruise_mach"]) == [
+        0.8,
+        0.81,
+        0.82,
+        0.83,
+        0.84,
+        0.85,
+    ]
 
 
 @pytest.mark.parametrize("example", ["schiphol-arnem", "schiphol-spijkerboor"])

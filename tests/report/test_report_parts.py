@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from quietclimb.data.grid import Grid
+from quietclimb.data.words import Note
 from quietclimb.pipeline.report import palette, words
 from quietclimb.pipeline.report.alike import alike_warnings
 from quietclimb.pipeline.report.drawing import NARROW_PX, WIDE_PX
@@ -60,7 +61,7 @@ def test_a_change_never_rounds_to_minus_nothing_or_to_everything(value, before, 
     assert words.change(value, before).replace(words.MINUS, "-").replace(words.SPACE, " ") == expected
 
 
-def test_only_many_warnings_of_one_wording_are_folded():
-    many = [f"{n}.json: CPA{n} is not from runway 07C." for n in range(5)]
+def test_only_many_warnings_of_one_topic_are_folded():
+    many = [Note(f"{n}.json: CPA{n} is not from runway 07C.", topic="tracks") for n in range(5)]
     few = ["a.tif: 3 cells are empty.", "b.tif: 9 cells are empty."]
     assert alike_warnings([*many, *few]) == [(many[0], many[1:]), (few[0], []), (few[1], [])]

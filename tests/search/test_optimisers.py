@@ -2,12 +2,11 @@ import moocore
 import numpy as np
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.core.algorithm import Algorithm
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 from search.search_problems import Counted, box, from_pymoo, narrow_valley, two_bowls
 
-from quietclimb.altitude.search.moead import _has_settled, _Moead, _replace, _replacement_size, moead
+from quietclimb.altitude.search.moead import _has_settled, _replace, _replacement_size, moead
 from quietclimb.altitude.search.nsga2 import nsga2
 from quietclimb.altitude.search.run import search
 
@@ -103,7 +102,6 @@ def test_flat_and_hopeless_problems_end_quietly(optimiser, objective_count, viol
 def test_moead_stops_once_it_has_converged():
     problem = Counted(box(0, 1, 3), 2, lambda x: (np.c_[x[:, 0] > 0.5, x[:, 0] <= 0.5] * 1.0, 0 * x[:, 0]))
     assert search(problem, moead, budget=50_000, seed=0, population=20).evaluations < 1000
-    assert issubclass(_Moead, Algorithm)
 
 
 def test_the_stopping_rule_has_the_tabulated_threshold():

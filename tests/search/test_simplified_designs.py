@@ -20,7 +20,7 @@ from quietclimb.data.features import Fix
 from quietclimb.data.track import Leg, Pose, Track
 from quietclimb.pipeline import load_scenario
 from quietclimb.pipeline.study import Study
-from quietclimb.planners.geometry.batch_turns import Pen
+from quietclimb.planners.geometry.batch_turns import TrackBuilder
 from quietclimb.planners.geometry.dubins import dubins_paths, turn_towards
 
 START = Track(Pose(0.0, 0.0, 0.3), (Leg(3500.0),))
@@ -39,7 +39,7 @@ def hamlet(tmp_path_factory):
 @given(st.floats(-3e4, 3e4), st.floats(100, 3e4), st.floats(-3, 3), st.floats(1000, 9000))
 def test_lining_up_at_one_radius_is_the_shortest_dubins_path_with_a_straight(x_m, y_m, course, radius_m):
     radius, fix = np.array([radius_m]), Fix("", x_m, y_m, heading_rad=course)
-    first, straight_m, second = Pen(START, 1).lining_up(fix, radius, radius, np.zeros(1))
+    first, straight_m, second = TrackBuilder(START, 1).lining_up(fix, radius, radius, np.zeros(1))
     paths = dubins_paths(START.end, Pose(x_m, y_m, course), radius_m)
     least_m = min(sum(leg.length_m for leg in legs) for word, legs in paths.items() if word[1] == "S")
     assert (abs(first) + abs(second)) * radius_m + straight_m == pytest.approx(least_m, abs=0.01)

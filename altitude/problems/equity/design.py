@@ -21,6 +21,7 @@ from ...search.context import SearchContext
 from ...search.lexicographic import Policy
 from ...search.single import minimise
 from ...search.staged import StagedSearch
+from ...search.task import Optimiser
 from ..refine import joint_encoding
 from ..scoring import Scorer
 from ..solution import Solution
@@ -67,6 +68,7 @@ def share_noise(
     sid: Solution | None,
     settings: EquitySettings,
     first: tuple[int, ...],
+    optimiser: Optimiser,
     seed: int,
     context: SearchContext,
 ) -> Equity:
@@ -79,10 +81,9 @@ def share_noise(
     tie = _TIE_ANNOYANCE if settings.by_annoyance else _TIE_DB
     policy = Policy(tie, first, settings.epsilon, settings.max_exhaustive_places)
     budget = _budget(settings, len(places))
-    starts = _starts(problem, routes, sid, max(round(_MENDING_SHARE * budget), _LEAST_BUDGET), seed, context)
-    search = SharedSearch(problem, views, policy, seed)
-    archive = search.run(starts, budget, context.progress)
-    context.evaluations += search.evaluations
+    staged = StagedSearch(context, budget)
+    starts = _starts(problem, routes, sid, seed, staged)
+    archive = SharedSearch(problem, views, policy, optimiser, seed, staged, problem.identity).run(starts)
     reader = _Reader(problem, archive, policy, sid)
     sharings = tuple(
         reader.sharing(number, hour, views[number], len(views) > 1)
@@ -111,9 +112,8 @@ def _starts(
     problem: PlacesProblem,
     routes: Sequence[Track],
     sid: Solution | None,
-    budget: int,
     seed: int,
-    context: SearchContext,
+    staged: StagedSearch,
 ) -> Floats:
     """The routes and the SID on the standard climbs; if none obeys the rules, the nearest flights that do."""
     climbs = [standard_profile(problem.scorer.mission, name) for name in ("nadp1", "nadp2")]
@@ -125,8 +125,9 @@ def _starts(
     def any_flight(objectives: Floats) -> tuple[Floats, Floats]:
         return np.zeros(len(objectives)), np.zeros(len(objectives))
 
-    found = StagedSearch(context, budget).run(
-        partial(minimise, problem, any_flight), "mending", 0.0, budget=budget, seed=seed, starts=starts
+    budget = max(round(_MENDING_SHARE * staged.budget), _LEAST_BUDGET)
+    found = staged.run(
+        partial(minimise, problem, any_flight), problem.identity, 0.0, budget=budget, seed=seed, starts=starts
     )
     if found.violation.min() > 0:
         faults = problem.solution(found.x[found.violation.argmin()]).faults

@@ -60,6 +60,11 @@ class PlacesProblem:
     def objective_count(self) -> int:
         return self.scorer.objective_count
 
+    @property
+    def identity(self) -> object:
+        """What its scores depend on, beside the case and the cost's indices."""
+        return self.encoding, self.most_turning_rad
+
     def vectors(self, flights: Sequence[tuple[Track, Profiles]]) -> Floats:
         altitudes_m = [profile.target_altitude_m[0] for _, profile in flights]
         return self.space.nearest(np.column_stack([self.encoding.vectors(flights), altitudes_m]))

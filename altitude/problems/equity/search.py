@@ -18,8 +18,11 @@ import numpy as np
 from ....data.arrays import Floats, Ints
 from ...search.lexicographic import Candidates, Comparison, Policy
 from ...search.population import Population
-from ...search.problem import Problem, Space
-from ...search.single import minimise
+from ...search.problem import Problem, Scores, Space
+from ...search.run import search
+from ...search.single import Goal, judged, minimise
+from ...search.staged import StagedSearch
+from ...search.task import Optimiser
 
 ObjectiveTransform = Callable[[Floats], Floats]
 """From `scores[row, criterion]` to the values that are shared out, which must be of the same encoding."""
@@ -32,6 +35,7 @@ _OPENING_EPOCHS = 5  # these give most of their work to the niches
 _CLOSING_EPOCHS = 2  # and these all of it to the answers
 _MOST_NICHES = 80  # that live on, in the first epoch; then two thirds as many in each
 _POLISH_SHARE, _POLISH_EVALUATIONS, _POLISH_RADIUS = 0.2, 5000, 0.03
+_FRONT_SHARE, _FRONT_STARTS = 0.04, 16
 _MATES = 12  # a parent's mates are the nearest of so many rows
 
 
@@ -72,24 +76,50 @@ def _worst_excess(view: ObjectiveTransform, ideal: Floats, objectives: Floats) -
     return (view(objectives[:, :-1]) - ideal).max(axis=1), np.zeros(len(objectives))
 
 
+@dataclass(frozen=True)
+class _FairnessAndCost:
+    """The problem with two objectives, the worst excess and the cost, as a front optimiser wants it."""
+
+    problem: Problem
+    worst_excess: Goal
+    objective_count: int = 2
+
+    @property
+    def space(self) -> Space:
+        return self.problem.space
+
+    def evaluate(self, x: Floats, tolerated_violation: Floats, /) -> Scores:
+        scores = self.problem.evaluate(x, tolerated_violation)
+        worst = judged(scores, self.worst_excess)[0]
+        return Scores(np.column_stack([worst, scores.objectives[:, -1]]), scores.violation)
+
+
 class SharedSearch:
+    """`identity` names the problem's memo. Every phase scores through it, so a killed search resumes."""
+
     def __init__(
-        self, problem: NichedProblem, views: Sequence[ObjectiveTransform], policy: Policy, seed: int
+        self,
+        problem: NichedProblem,
+        views: Sequence[ObjectiveTransform],
+        policy: Policy,
+        optimiser: Optimiser,
+        seed: int,
+        staged: StagedSearch,
+        identity: object = None,
     ) -> None:
-        self.evaluations = 0
         self._spent = 0  # also pays for generations with little worth scoring, so that the search ends
         self._problem, self._views, self._policy = problem, views, policy
+        self._optimiser, self._staged, self._memoized = optimiser, staged, staged.memoized(problem, identity)
         self._random = np.random.default_rng(seed)
 
-    def run(
-        self, starts: Floats, budget: int, progress: Callable[[float], None] = lambda _: None
-    ) -> NichedPopulation:
+    def run(self, starts: Floats) -> NichedPopulation:
         """At least one start must be feasible."""
-        archive = self._scored(starts, self._problem.niches(starts))[0]
+        archive, budget = self._scored(starts, self._problem.niches(starts))[0], self._staged.budget
         archive = self._scattered(archive, round(_SCATTER_SHARE * budget))
         for epoch in range(_EPOCHS):
             if epoch == _OPENING_EPOCHS:
                 archive = self._polished(archive, round(_POLISH_SHARE * budget))
+                archive = self._traded(archive, round(_FRONT_SHARE * budget))
             archive, comparisons = self._thinned(archive, epoch)
             until = self._spent + (budget - _OFFSPRING - self._spent) / (_EPOCHS - epoch)
             while self._spent < until:
@@ -101,8 +131,24 @@ class SharedSearch:
                     self._consult(candidates, comparisons[view], epoch >= _EPOCHS - _CLOSING_EPOCHS)
                     parents = sorted(candidates.consulted)
                 archive += self._children(archive, self._random.choice(parents, _OFFSPRING))
-                progress(self._spent / budget)
         return archive
+
+    def _charge(self, evaluations: int) -> None:
+        self._spent += evaluations
+        self._staged.advance(evaluations)
+
+    def _traded(self, archive: NichedPopulation, budget: int) -> NichedPopulation:
+        """The scenario's optimiser, on the front of the worst excess against the cost at the first hour."""
+        table = archive.candidates(0, self._policy)
+        problem = _FairnessAndCost(self._memoized, partial(_worst_excess, self._views[0], table.ideal))
+        starts = archive.x[archive.leaders(table.worst)[:_FRONT_STARTS]]
+        seed = int(self._random.integers(2**32))
+        found = search(
+            problem, self._optimiser, budget=max(budget, 2 * len(starts)), seed=seed, starts=starts
+        )
+        self._charge(budget)
+        front = found.x[found.front()]
+        return archive + self._scored(front, self._problem.niches(front))[0]
 
     def _archived(self, x: Floats, niches: Ints, objectives: Floats) -> NichedPopulation:
         return NichedPopulation(
@@ -116,11 +162,10 @@ class SharedSearch:
     def _scored(self, x: Floats, niches: Ints) -> tuple[NichedPopulation, Ints]:
         """The feasible points, and their rows in `x`."""
         rows = np.flatnonzero(niches >= 0)
-        self.evaluations += len(rows)
-        self._spent += max(len(rows), _OFFSPRING // 2)
+        self._charge(max(len(rows), _OFFSPRING // 2))
         objectives = np.empty((0, self._problem.objective_count))
         if len(rows):
-            scores = self._problem.evaluate(x[rows], np.zeros(len(rows)))
+            scores = self._memoized.evaluate(x[rows], np.zeros(len(rows)))
             is_feasible = (scores.violation <= 0) & np.isfinite(scores.objectives).all(axis=1)
             rows, objectives = rows[is_feasible], scores.objectives[is_feasible]
         return self._archived(x[rows], niches[rows], objectives), rows
@@ -133,7 +178,7 @@ class SharedSearch:
         for view, row in starts[: budget // _POLISH_EVALUATIONS]:
             goal = partial(_worst_excess, self._views[view], tables[view].ideal)
             found = minimise(
-                self._problem,
+                self._memoized,
                 goal,
                 budget=_POLISH_EVALUATIONS,
                 seed=int(self._random.integers(2**32)),
@@ -141,8 +186,7 @@ class SharedSearch:
                 radius=_POLISH_RADIUS,
                 population=32,
             )
-            self.evaluations += found.evaluations
-            self._spent += _POLISH_EVALUATIONS
+            self._charge(_POLISH_EVALUATIONS)
             rows = np.flatnonzero(found.violation == 0)
             archive += self._archived(
                 found.x[rows], self._problem.niches(found.x[rows]), found.objectives[rows]

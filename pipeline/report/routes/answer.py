@@ -4,6 +4,7 @@ import statistics
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from ....altitude.noise.metrics import LOUD_DB
 from ....altitude.problems.impact import Impact
 from ....altitude.problems.solution import Solution
 from ....data.trajectory import CAS, HEIGHT
@@ -11,8 +12,7 @@ from ....data.units import FT, KT
 from ..page import Tile, Verdict
 from ..words import amount, change, counted, duration, noted, number, percent
 from .choices import Choice, Choices
-from ....altitude.noise.metrics import LOUD_DB
-from .footprints import CHANGES_DB, 
+from .footprints import CHANGES_DB
 
 _SAME_PERCENT = 0.05
 _OBJECTIVES = {

@@ -37,10 +37,11 @@ def equity(study: Study) -> Outcome:
         first,
         scenario.refine,
         scenario.cost,
+        study.plugin("optimisers", scenario.refine.optimiser),
         study.objective,
         scenario.seed,
     )
-    found = study.search(equity_steps.equity, inputs, study.case)
+    found = study.search(equity_steps.equity, inputs, (study.case, scenario.cost))
     provenance = provenance_of(study, [*found.notes, *flight_warnings(study)], found.readings)
     files = study.step(equity_steps.equity_files, found, study.case, provenance)
     summary = {

@@ -27,13 +27,14 @@ class EquityInputs:
     first: tuple[int, ...]  # the places of `settings.order`
     refine: RefineSettings
     cost: CostSettings | None
+    optimiser: Plugin
     objective: Plugin  # only reported
     seed: int
 
 
 def equity(inputs: EquityInputs, context: SearchContext) -> Equity:
     from ....altitude.problems.equity.design import places_problem, share_noise
-    from ...stages.searches import scorer_for
+    from ...stages.searches import optimiser_for, scorer_for
 
     sid = inputs.reference
     problem = places_problem(
@@ -46,7 +47,16 @@ def equity(inputs: EquityInputs, context: SearchContext) -> Equity:
         inputs.cost,
         inputs.settings,
     )
-    return share_noise(problem, inputs.routes, sid, inputs.settings, inputs.first, inputs.seed, context)
+    return share_noise(
+        problem,
+        inputs.routes,
+        sid,
+        inputs.settings,
+        inputs.first,
+        optimiser_for(inputs.optimiser),
+        inputs.seed,
+        context,
+    )
 
 
 def equity_files(found: Equity, case: Case, provenance: Provenance) -> dict[str, bytes]:
