@@ -112,7 +112,7 @@ def searched(problem, budget=8000):
     staged = StagedSearch(context := SearchContext(), budget)
     search = SharedSearch(problem, [lambda distances: distances], Policy(0.01), moead, 1, staged)
     archive = search.run(np.array([[9.0, -9.0, 1.0]]))
-    assert 0.8 * budget < context.evaluations <= budget
+    assert 0.8 * budget < context.evaluations + context.memo_hits <= budget
     return archive, archive.candidates(0, Policy(0.01))
 
 

@@ -16,6 +16,7 @@ from quietclimb.altitude.problems.scoring import Scorer
 from quietclimb.altitude.problems.simplify import simplified_designs
 from quietclimb.altitude.problems.solution import front_of, recommend
 from quietclimb.altitude.search.context import SearchContext
+from quietclimb.altitude.search.staged import StagedSearch
 from quietclimb.data.features import Fix
 from quietclimb.data.track import Leg, Pose, Track
 from quietclimb.pipeline import load_scenario
@@ -68,7 +69,9 @@ def test_turns_that_gain_nothing_are_taken_out(hamlet):
     encoding = joint_encoding(hamlet.mission, hamlet.climb, hamlet.initial, [split], None, settings)
     problem = JointProblem(Scorer(hamlet.case), encoding)
     x = encoding.vectors([(split, standard_profile(hamlet.mission, "nadp1"))])
-    ((owner, plain),) = simplified_designs(problem, x, (math.inf, math.inf), 300, 1, SearchContext())
+    ((owner, plain),) = simplified_designs(
+        problem, x, (math.inf, math.inf), 300, 1, StagedSearch(SearchContext(), 1)
+    )
     solution = owner.encoding.solution(problem.scorer, plain)
     assert (len(split.legs), len(solution.track.legs), solution.violations) == (7, 3, ())
 
