@@ -4,10 +4,13 @@ Kernels release the GIL and run on plain threads. Unlike numba's own thread pool
 workers, does not spin on a busy machine, and compiles faster.
 """
 
+import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
 from itertools import pairwise
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -19,8 +22,29 @@ _SHARES_PER_THREAD = 4  # items differ in cost, so a thread that finishes early 
 
 def compiled_with(**options: Any) -> Callable[[Function], Function]:
     """`compiled`, with further numba options such as `fastmath` or `inline`."""
-    decorator = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
-    return cast("Callable[[Function], Function]", decorator)
+
+    def decorator(function: Function) -> Function:
+        kernel = numba.njit(nogil=True, error_model="numpy", **options)(function)
+        if kernel is not function:  # as it is under NUMBA_DISABLE_JIT
+            _keep_on_disk(kernel)
+        return cast("Function", kernel)
+
+    return decorator
+
+
+def _keep_on_disk(kernel: Any) -> None:
+    """Cache where numba would: beside the source or in the user's home. Failing both, in `QUIETCLIMB_CACHE`.
+
+    With nowhere to write, each run compiles anew. A shared temporary folder will not do: numba runs what it
+    finds there.
+    """
+    try:
+        kernel.enable_caching()
+    except RuntimeError:
+        if folder := os.environ.get("QUIETCLIMB_CACHE"):
+            numba.config.CACHE_DIR = str(Path(folder).expanduser() / "kernels")
+            with suppress(RuntimeError):
+                kernel.enable_caching()
 
 
 def compiled(function: Function) -> Function:

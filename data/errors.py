@@ -7,7 +7,14 @@ BAD_INPUT, NO_ROUTE = 2, 3  # their exit statuses
 
 
 class InputError(Exception):
-    """Bad input. The message names the file, the field and the mend."""
+    """Bad input. The message names the file, the field and the mend.
+
+    `option` is the file's option that would settle it, such as `sheet`.
+    """
+
+    def __init__(self, message: str, *, option: str | None = None) -> None:
+        super().__init__(message)
+        self.option = option
 
 
 class NoRouteError(Exception):

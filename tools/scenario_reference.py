@@ -8,6 +8,7 @@ from typing import Annotated, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 
 from quietclimb.data.scenario.model import Scenario
+from quietclimb.data.scenario.sources import InputFile, MapFile, TableFile
 from quietclimb.data.scenario.stages import Steps
 from quietclimb.data.scenario.toml import models_in
 
@@ -46,17 +47,37 @@ def row(key, field):
     return f"| `{key}` | {default} | {meaning.strip()} |"
 
 
+def table(heading, fields, *lead):
+    rows = [row(key, field) for key, field in fields.items()]
+    header = ["| key | default | meaning |", "|---|---|---|"] if rows else []
+    return "\n".join([f"\n## {heading}\n", *lead, *header, *rows, ""])
+
+
 def sections(model, prefix="", heading="Top level"):
-    rows = [row(key, field) for key, field in model.model_fields.items()]
-    yield "\n".join([f"\n## {heading}\n", "| key | default | meaning |", "|---|---|---|", *rows, ""])
-    for key, field in model.model_fields.items():
+    fields, lead = model.model_fields, []
+    if issubclass(model, InputFile):
+        shared = next(
+            base for base in (MapFile, TableFile, InputFile) if issubclass(model, base)
+        ).model_fields
+        fields = {key: field for key, field in fields.items() if not same(field, shared.get(key))}
+        lacks = " or ".join(f"`{key}`" for key in MapFile.model_fields if key not in shared)
+        takes = f"It takes the [file options](#file-options){f', but not {lacks}' if lacks else ''}."
+        lead = [f"{takes} Its own are:\n" if fields else takes]
+    yield table(heading, fields, *lead)
+    for key, field in fields.items():
         if inner := table_of(field):
             name = f"[{prefix}{key}]" if get_origin(field.annotation) is not tuple else f"[[{prefix}{key}]]"
             yield from sections(inner, f"{prefix}{key}.", f"`{name}`")
 
 
+def same(field, other):
+    return other is not None and row("", field) == row("", other)
+
+
 def page():
-    return PAGE.read_text(encoding="utf-8").partition(MARK)[0] + MARK + "".join(sections(Scenario))
+    top, *others = sections(Scenario)
+    options = table("File options", MapFile.model_fields, "Every table that names a file takes these.\n")
+    return PAGE.read_text(encoding="utf-8").partition(MARK)[0] + MARK + "".join([top, options, *others])
 
 
 if __name__ == "__main__":

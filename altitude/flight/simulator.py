@@ -8,20 +8,18 @@ from ...data.arrays import Floats
 from ...data.compiled import in_parallel
 from ...data.scenario.rules import LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M
 from ...data.track import Tracks
-from ...data.trajectory import COLUMNS, FUEL, HEIGHT, TAS, Flights
-from ...data.units import FT, G0, KT
-from .forces import airflow, climb_thrust_n, drag_n, fuel_flow_kgs
+from ...data.trajectory import COLUMNS, Flights
+from ...data.units import FT, KT
 from .integrator import CHORD_PER_STEP, GROWTH_M, MOST_GROWTH, TURN_PER_STEP_M, fly_rows
 from .mission import Mission
 from .motion import Caps
 from .path import Stretch
 from .profiles import NADP_TOP_M, Profiles
 
-__all__ = ["DEFAULT_STEP_M", "Mission", "fly", "fuel_correction_kg"]
+__all__ = ["DEFAULT_STEP_M", "Mission", "fly"]
 
 DEFAULT_STEP_M = 200.0
 _WORTH_THREADS = 64  # fewer flights take less time than handing them out
-_SAME_ENERGY_M = 1e-3
 
 
 def fly(mission: Mission, tracks: Tracks, profiles: Profiles, step_m: float = DEFAULT_STEP_M) -> Flights:
@@ -52,23 +50,6 @@ def fly(mission: Mission, tracks: Tracks, profiles: Profiles, step_m: float = DE
     else:
         in_parallel(work, count)
     return Flights(nodes, counts)
-
-
-def fuel_correction_kg(mission: Mission, flights: Flights) -> Floats:
-    """Fuel to add so that each flight counts as ending at the mission's altitude and speed.
-
-    It is the missing energy height, h + V^2 / 2g, times the weight and the fuel that a joule costs there:
-    (flow at climb thrust - flow in level flight) / ((thrust - drag) V).
-    """
-    model = mission.model
-    flow = airflow(model, mission.end_altitude_m - mission.elevation_m, mission.final_cas_ms)
-    level_n = drag_n(model, flow, float(mission.mass_kg), 1.0)
-    thrust_n = max(climb_thrust_n(model, flow), 1.1 * level_n)
-    extra_kgs = fuel_flow_kgs(model, flow, thrust_n) - fuel_flow_kgs(model, flow, level_n)
-    kg_per_joule = extra_kgs / ((thrust_n - level_n) * flow.tas_ms)
-    missing_m = flow.height_m - flights.last(HEIGHT) + (flow.tas_ms**2 - flights.last(TAS) ** 2) / (2 * G0)
-    missing_m[np.abs(missing_m) < _SAME_ENERGY_M] = 0.0
-    return np.asarray(missing_m * (mission.mass_kg - flights.last(FUEL)) * G0 * kg_per_joule)
 
 
 def _limits(mission: Mission) -> Caps:

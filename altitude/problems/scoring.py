@@ -14,9 +14,10 @@ from ...data.units import FT, KT
 from ...planners.flyability.check import Checker
 from ...planners.flyability.rules import figure
 from ...planners.obstacles.map import with_zone_margins
+from ..flight.end_state import fuel_correction_kg
 from ..flight.mission import Mission
 from ..flight.profiles import Profiles
-from ..flight.simulator import fly, fuel_correction_kg
+from ..flight.simulator import fly
 from ..noise.model import NoiseModel, accumulated_sel_db, awakenings, lamax_db
 from ..noise.objectives import NoiseObjective, people_above_65
 from ..noise.receivers import Receivers

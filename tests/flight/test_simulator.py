@@ -10,9 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
+from quietclimb.altitude.flight.end_state import fuel_correction_kg
 from quietclimb.altitude.flight.forces import airflow, fuel_flow_kgs
 from quietclimb.altitude.flight.profiles import Profiles
-from quietclimb.altitude.flight.simulator import fly, fuel_correction_kg
+from quietclimb.altitude.flight.simulator import fly
 from quietclimb.altitude.flight.standard import standard_profile
 from quietclimb.altitude.flight.steps import rated_thrust_lb
 from quietclimb.data.aircraft_data import TAKEOFF

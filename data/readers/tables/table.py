@@ -7,6 +7,7 @@
 
 Names match whatever their case, spacing and punctuation. A blank cell is NaN, and a cell that cannot be read,
 or can be read two ways, is an `InputError` that names its row. Whatever was assumed joins `table.facts`.
+In `table.forgiving()`, a few unreadable cells are NaN too, and are counted in `table.warnings`.
 """
 
 import re
@@ -28,6 +29,7 @@ from ...words import listed
 from ..geo.crs import WGS84, parse_crs, reproject
 from . import cells
 from .sheets import Sheet, bare_key, name_key, read_sheet
+from .strays import stray_warning, unused_limits
 from .text import read_bytes
 
 _LAT = ("lat", "latitude", "lat_deg", "latitude_deg", "lat_dd", "breedtegraad", "breite")
@@ -77,6 +79,7 @@ class Table:
     facts: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     whole: "Table | None" = None  # the table that these rows were taken from
+    forgives: bool = False
 
     @classmethod
     def of(cls, source: TableFile, frame: Any) -> "Table":
@@ -110,6 +113,28 @@ class Table:
     def rows(self, chosen: Bools | Ints) -> "Table":
         """Some of the rows. They keep their numbers and share this table's facts."""
         return replace(self, frame=self.frame.iloc[chosen], whole=self if self.whole is None else self.whole)
+
+    def forgiving(self) -> "Table":
+        """The same table, for rows that are samples: a few can be lost, as a fix or a zone cannot."""
+        return replace(self, forgives=True)
+
+    def strays(self, header: str, bad: Bools, problem: str) -> None:
+        """Refuse the first `bad` cell, which has this `problem`. A forgiving table only warns of a few."""
+        if not bad.any():
+            return
+        if not self.forgives:
+            raise InputError(f"{self.name}, {self._first(header, bad)} {problem}.")
+        first, total = f"{self._first(header, bad)} {problem}", int((~cells.blank(self.texts(header))).sum())
+        self.warn(stray_warning(self.name, int(bad.sum()), total, first, "Values"))
+
+    def warn_of_unused_limits(self, used: Iterable[str | None], known: str) -> None:
+        """Name the columns that look like limits and hold something, other than those `used`."""
+        unused = sorted({*self.headers} - {*used}, key=self.headers.index)
+        filled = (header for header in unused if not cells.blank(self.texts(header)).all())
+        self.warn(*unused_limits(filled, known))
+
+    def warn(self, *warnings: str) -> None:
+        self.warnings.extend(warning for warning in warnings if warning not in self.warnings)
 
     def note(self, fact: str) -> None:
         if fact not in self.facts:
@@ -166,9 +191,9 @@ class Table:
                 self.note("The decimal mark is a comma.")
             values = np.where(np.isnan(values), cells.parse_numbers(texts, mark), values)
             if strict:
-                self._refuse(header, np.isnan(values) & ~cells.blank(texts), "is not a number")
+                self.strays(header, np.isnan(values) & ~cells.blank(texts), "is not a number")
         if required:
-            self._refuse(header, np.isnan(values), "is blank, and a number is needed")
+            self.strays(header, np.isnan(values), "is blank, and a number is needed")
         return values
 
     def degrees(self, header: str, axis: cells.Axis) -> Floats:
@@ -176,7 +201,7 @@ class Table:
         values, texts = cells.typed_and_text(self.frame[header])
         if texts is not None:
             values = np.where(np.isnan(values), cells.parse_degrees(texts, axis), values)
-            self._refuse(header, np.isnan(values) & ~cells.blank(texts), _not_an_angle(axis))
+            self.strays(header, np.isnan(values) & ~cells.blank(texts), _not_an_angle(axis))
         return self._in_range(header, values, axis)
 
     def position_headers(self) -> tuple[str, ...]:
@@ -245,7 +270,7 @@ class Table:
         values = cells.parse_times(texts, day_first is not False)
         if day_first is None and cells.matches(texts, r"^\d\d?\D\d\d?\D\d{2,4}( |T|,|$)").any():
             values = self._likelier_dates(header, values, cells.parse_times(texts, False))
-        self._refuse(header, np.isnan(values) & ~cells.blank(texts), "is not a date or time")
+        self.strays(header, np.isnan(values) & ~cells.blank(texts), "is not a date or time")
         return cells.past_midnight(values)
 
     def _likelier_dates(self, header: str, day_first: Floats, month_first: Floats) -> Floats:
@@ -277,7 +302,7 @@ class Table:
         if self._projected and not cells.matches(texts, "(?i)^POINT").any():
             east, north = north, east
         x, y = cells.parse_degrees(east, "lon"), cells.parse_degrees(north, "lat")
-        self._refuse(header, np.isnan(x + y) & ~cells.blank(texts), "is not a latitude and a longitude")
+        self.strays(header, np.isnan(x + y) & ~cells.blank(texts), "is not a latitude and a longitude")
         return (
             (x, y)
             if self._projected
@@ -285,14 +310,14 @@ class Table:
         )
 
     def _in_range(self, header: str, values: Floats, axis: cells.Axis) -> Floats:
-        self._refuse(header, np.abs(values) > (90 if axis == "lat" else 360), _not_an_angle(axis))
-        return np.where(values > 180, values - 360, values)
+        beyond = np.abs(values) > (90 if axis == "lat" else 360)
+        self.strays(header, beyond, _not_an_angle(axis))
+        return np.where(beyond, np.nan, np.where(values > 180, values - 360, values))
 
-    def _refuse(self, header: str, bad: Bools, problem: str) -> None:
-        if bad.any():
-            row = int(np.argmax(bad))
-            value = self.text(header)[row][:60]
-            raise InputError(f"{self.where(row)}, column '{header}': '{value}' {problem}.")
+    def _first(self, header: str, bad: Bools) -> str:
+        row = int(np.argmax(bad))
+        value = self.rows(np.array([row])).text(header)[0][:60]
+        return f"row {self.frame.index[row]}, column '{header}': '{value}'"
 
     @cached_property
     def _mark(self) -> str | None:
@@ -325,7 +350,11 @@ class Table:
             None if among_whole else self._mark or ("." if self.separator == "," and written == "." else None)
         )
         if mark is None:
-            self._refuse(header, doubtful, "can be read two ways. Set `decimal` to '.' or ','")
+            raise InputError(
+                f"{self.name}, {self._first(header, doubtful)} can be read two ways. "
+                "Set `decimal` to '.' or ','.",
+                option="decimal",
+            )
         return mark or "."
 
 
