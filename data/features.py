@@ -20,6 +20,12 @@ class Runway:
     start: Pose  # brake release
     length_m: float
     elevation_m: float
+    end_elevation_m: float | None = None  # of the departure end, where it is known
+
+    @property
+    def rise_m(self) -> float:
+        """How far the departure end lies above the aerodrome; negative if below."""
+        return 0.0 if self.end_elevation_m is None else self.end_elevation_m - self.elevation_m
 
 
 @dataclass(frozen=True)

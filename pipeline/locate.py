@@ -18,6 +18,7 @@ from ..data.track import Pose
 from ..data.units import FT, KT, NM
 
 _RUNWAY_LENGTHS_M = (100.0, 12_000.0)
+_STEEPEST_RUNWAY = 0.2
 _CIRCLE_SIDES = 96
 
 
@@ -58,7 +59,16 @@ def _runway(scenario: Scenario, frame: LocalFrame) -> Runway:
             f"runway: its ends are {length_m:,.0f} m apart. Give the start of the roll as lat and lon, and "
             "the far end as end_lat and end_lon."
         )
-    return Runway(given.name, Pose(0.0, 0.0, math.atan2(y_m, x_m)), length_m, given.elevation_ft * FT)
+    end_m = None if given.end_elevation_ft is None else given.end_elevation_ft * FT
+    runway = Runway(
+        given.name, Pose(0.0, 0.0, math.atan2(y_m, x_m)), length_m, given.elevation_ft * FT, end_m
+    )
+    if abs(runway.rise_m) > _STEEPEST_RUNWAY * length_m:
+        raise InputError(
+            f"runway.end_elevation_ft = {given.end_elevation_ft:g} is {abs(runway.rise_m) / FT:,.0f} ft from "
+            "elevation_ft, which no runway slopes by. Give both in feet above sea level."
+        )
+    return runway
 
 
 def _fix(frame: LocalFrame, key: str, fix: RequiredFix, unnamed: str, runway: Runway) -> Fix:

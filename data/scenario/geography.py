@@ -22,6 +22,12 @@ class RunwaySettings(Settings):
     end_lat: Latitude = Field(description="The far end of the runway.")
     end_lon: Longitude
     elevation_ft: float = Field(ge=-1500, le=16_000, description="The aerodrome's elevation.")
+    end_elevation_ft: float | None = Field(
+        None,
+        ge=-1500,
+        le=16_000,
+        description="The far end's, from which gradients count. By default, the same.",
+    )
 
 
 class FixSettings(Settings):
