@@ -50,6 +50,7 @@ class SurfaceInputs:
     initial: Track
     planners: tuple[Plugin, ...]
     population_weights: tuple[float, ...]
+    extra_awakenings: bool = False  # whether the planners' noise cost counts those, or ANSI's
 
 
 @dataclass(frozen=True)

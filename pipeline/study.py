@@ -1,6 +1,7 @@
 """The stage graph of one scenario. PlannerQuery for a result makes whatever it lacks upstream."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, ParamSpec, TypeVar
 
@@ -147,7 +148,11 @@ class Study:
         cas_ms = exit_fix.speed_kt * KT if exit_fix.speed_kt else min(limit_kt * KT, performance.climb_cas_ms)
         mass_kg = mass_kg or DEFAULT_MASS_SHARE * performance.data.max_mass_kg
         altitude_m = exit_fix.min_altitude_ft * FT
-        return Mission(performance, mass_kg, self.scenario.weather, self.departure, altitude_m, cas_ms)
+        aircraft = self.scenario.aircraft
+        thrust = aircraft.takeoff_thrust_percent, aircraft.climb_thrust_percent
+        return Mission(
+            performance, mass_kg, self.scenario.weather, self.departure, altitude_m, cas_ms, *thrust
+        )
 
     @cached_property
     def climb(self) -> NominalClimb:
@@ -155,7 +160,7 @@ class Study:
 
     @cached_property
     def case(self) -> Case:
-        return Case(self.mission, self.field, self.places[0])
+        return Case(self.mission, self.field, self.places[0], self.scenario.noise.insulation_db)
 
     @cached_property
     def objective(self) -> Plugin:
@@ -206,8 +211,8 @@ class Study:
     def surface(self) -> tuple[Route, ...]:
         settings = self.scenario.surface
         planners = tuple(self.plugin("planners", name) for name in dict.fromkeys(settings.planners))
-        case = Case(self.mission, self.field)
-        inputs = SurfaceInputs(case, self.climb, self.initial, planners, settings.population_weights)
+        case, extra = replace(self.case, places=()), self.scenario.noise.objective == "extra-awakenings"
+        inputs = SurfaceInputs(case, self.climb, self.initial, planners, settings.population_weights, extra)
         routes: tuple[Route, ...] = self.stage("surface", inputs)
         return routes
 

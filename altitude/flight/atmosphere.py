@@ -78,3 +78,9 @@ def _impact(mach: ArrayLike) -> Floats:
 
 def _mach(impact: Floats) -> Floats:
     return np.asarray(np.sqrt(5 * ((impact + 1) ** (2 / 7) - 1)))
+
+
+def vapour_share(humidity_percent: float, pressure_ratio: ArrayLike, temperature_ratio: ArrayLike) -> Floats:
+    """The share of the air's molecules that are water, with ISO 9613-1's saturation pressure."""
+    saturated = 10 ** (4.6151 - 6.8346 * (273.16 / np.multiply(temperature_ratio, SEA_LEVEL_K)) ** 1.261)
+    return np.asarray(humidity_percent / 100 * saturated / np.asarray(pressure_ratio))

@@ -1,7 +1,7 @@
 """What stays the same for every flight of a search: the aircraft, its mass, the day and the departure."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -12,6 +12,7 @@ from ...data.errors import InputError
 from ...data.scenario.weather import Weather
 from ...data.units import FT, KT, LB
 from .atmosphere import Air
+from .derate import Derate, choose_derate
 from .flaps import FlapSchedule, flap_schedule
 from .performance import Performance
 from .steps import StepFlight
@@ -32,6 +33,9 @@ class Mission:
     departure: Departure
     end_altitude_m: float
     end_cas_ms: float
+    takeoff_thrust_percent: float | None = 100.0  # of the rating; None reduces it as far as a crew could
+    climb_thrust_percent: float | None = None  # None is the rating, or take-off thrust if that is lower
+    least_gradient_percent: float = 0.0  # no reduction may leave less, with all engines and take-off flaps
 
     def __post_init__(self) -> None:
         data, least_kg = self.performance.data, self.performance.min_mass_kg
@@ -57,7 +61,7 @@ class Mission:
                 f"{self.takeoff_cas_ms / KT:.0f} kt. Lower weather.wind_kt."
             )
         take_off = Step("takeoff", TAKEOFF, self.flaps.takeoff_flap)
-        if self.step_flight.excess(take_off, 0.0, self.takeoff_cas_ms / KT) < _LEAST_GRADIENT:
+        if self._at_full_thrust.excess(take_off, 0.0, self.takeoff_cas_ms / KT) < _LEAST_GRADIENT:
             raise InputError(
                 f"At {self.mass_kg:,.0f} kg the {code} has too little thrust to climb from an elevation of "
                 f"{self.elevation_m / FT:,.0f} ft at this temperature. Lower mass_kg."
@@ -107,8 +111,23 @@ class Mission:
         heading, (east_ms, north_ms) = self.departure.runway.start.heading_rad, self.wind_ms
         return -east_ms * math.cos(heading) - north_ms * math.sin(heading)
 
-    @property
+    @cached_property
+    def derate(self) -> Derate:
+        """The thrust that is used, at this mass, on this runway and day."""
+        gradient = max(self.least_gradient_percent, self.departure.rules.min_climb_gradient_percent) / 100
+        takeoff, climb = (
+            percent and percent / 100 for percent in (self.takeoff_thrust_percent, self.climb_thrust_percent)
+        )
+        runway_m = self.departure.runway.length_m
+        return choose_derate(self._at_full_thrust, self.flaps, runway_m, gradient, takeoff, climb)
+
+    @cached_property
     def step_flight(self) -> StepFlight:
+        """Its ratings are the reduced ones."""
+        return replace(self._at_full_thrust, data=self.derate.applied_to(self.performance.data))
+
+    @property
+    def _at_full_thrust(self) -> StepFlight:
         data = self.performance.data
         return StepFlight(data, self.mass_kg / LB, self.air, self.elevation_m / FT, self.headwind_ms / KT)
 
@@ -118,7 +137,8 @@ class Mission:
     def model(self) -> "Model":
         from .preparation import model_of
 
-        return model_of(self.performance, self.flaps, self.air, self.elevation_m, self.wind_ms)
+        reduced = replace(self.performance, data=self.step_flight.data)
+        return model_of(reduced, self.flaps, self.air, self.elevation_m, self.wind_ms)
 
     @cached_property
     def roll(self) -> Floats:

@@ -24,6 +24,7 @@ from ...data.trajectory import (
     Y,
 )
 from ...data.units import FT, G0
+from .derate import DEEPEST_DERATE
 from .forces import Airflow, airflow, climb_thrust_n, drag_n, fuel_flow_kgs, takeoff_thrust_n
 from .mission import Mission
 from .smoothing import smooth
@@ -35,7 +36,6 @@ _LOWEST_AIRBORNE_M = 0.5
 _STEEPEST_BANK = np.radians(40.0)
 _IDLE_SHARE = 0.07  # of the rating, as in OpenAP
 _TAKEOFF_RATING_TOP_M = 5000 * FT
-_DEEPEST_DERATE = 0.75  # the most that the rules on reduced take-off thrust allow
 _DERATE_SEEN_M = (30.0, 240.0)  # heights between gear retraction and the earliest cutback
 
 
@@ -44,6 +44,7 @@ def reconstruct(mission: Mission, flown: FlownTrack) -> Trajectory:
 
     Recorded mass, airspeed, thrust and fuel flow each take the place of their estimate.
     """
+    mission = replace(mission, takeoff_thrust_percent=100.0, climb_thrust_percent=None)  # the track tells
     if flown.mass_kg is not None:
         try:
             mission = replace(mission, mass_kg=flown.mass_kg)
@@ -148,5 +149,5 @@ def _estimated_thrust_n(mission: Mission, nodes: Floats, flows: list[Airflow], m
     seen = (climbed_m > _DERATE_SEEN_M[0]) & (climbed_m < _DERATE_SEEN_M[1])
     derate = needed_n[seen].sum() / takeoff_n[seen].sum() if seen.any() else 1.0
     is_taking_off = climbed_m <= _DERATE_SEEN_M[0]
-    thrust_n[is_taking_off] = np.clip(derate, _DEEPEST_DERATE, 1.0) * takeoff_n[is_taking_off]
+    thrust_n[is_taking_off] = np.clip(derate, DEEPEST_DERATE, 1.0) * takeoff_n[is_taking_off]
     return np.asarray(thrust_n)

@@ -110,10 +110,10 @@ class StepFlight:
             return start
         gain_ft = 250.0
         for _ in range(100):
-            tas_kt = cas_kt / self._root_density(start.height_ft + gain_ft)
+            tas_kt = cas_kt / self.root_density(start.height_ft + gain_ft)
             mean_kt = math.sqrt((start.tas_kt**2 + tas_kt**2) / 2)
             middle_ft = start.height_ft + gain_ft / 2
-            excess = self.excess(step, middle_ft, mean_kt * self._root_density(middle_ft))
+            excess = self.excess(step, middle_ft, mean_kt * self.root_density(middle_ft))
             gradient = self._gradient(step, excess, mean_kt)
             energy_ft = _FT_S_PER_KT**2 * (tas_kt**2 - start.tas_kt**2) / (2 * _GRAVITY_FT_S2)
             length_ft = 0.95 * energy_ft / (excess - gradient)
@@ -144,11 +144,11 @@ class StepFlight:
         cas_kt = start.cas_kt
         if step.kind == "accelerate":
             tas_kt = math.sqrt(start.tas_kt**2 + share * (end.tas_kt**2 - start.tas_kt**2))
-            cas_kt = tas_kt * self._root_density(height_ft)
+            cas_kt = tas_kt * self.root_density(height_ft)
         return self._point(step, start.distance_ft + share * length_ft, height_ft, cas_kt)
 
     def _point(self, step: Step, distance_ft: float, height_ft: float, cas_kt: float) -> Point:
-        tas_kt = cas_kt / self._root_density(height_ft)
+        tas_kt = cas_kt / self.root_density(height_ft)
         return Point(distance_ft, height_ft, cas_kt, tas_kt, self._thrust_lb(step, height_ft, cas_kt))
 
     def _thrust_lb(self, step: Step, height_ft: float, cas_kt: float) -> float:
@@ -158,7 +158,7 @@ class StepFlight:
         if step.rating == DEEP_CUTBACK:
             climb = math.sin(math.atan(_ENGINE_OUT_GRADIENT[min(engines, 4)])) / _climb_factor(cas_kt)
             return (climb + drag_ratio) * self._corrected_lb(height_ft) / (engines - 1)
-        tas_kt = cas_kt / self._root_density(height_ft)
+        tas_kt = cas_kt / self.root_density(height_ft)
         rating = self.data.ratings[step.rating]
         return rated_thrust_lb(rating, self.air, self.elevation_ft + height_ft, cas_kt, tas_kt)
 
@@ -167,10 +167,16 @@ class StepFlight:
         thrust_lb = self.data.engines * self._thrust_lb(step, height_ft, cas_kt)
         return thrust_lb / self._corrected_lb(height_ft) - self.data.flaps[step.flap].drag_ratio
 
+    def thrust_over_weight(self, rating: str, height_ft: float, cas_kt: float) -> float:
+        """The thrust of all engines at a tabulated rating, over the weight."""
+        altitude_ft, tas_kt = self.elevation_ft + height_ft, cas_kt / self.root_density(height_ft)
+        thrust_lb = rated_thrust_lb(self.data.ratings[rating], self.air, altitude_ft, cas_kt, tas_kt)
+        return self.data.engines * thrust_lb / self._corrected_lb(height_ft)
+
     def _corrected_lb(self, height_ft: float) -> float:
         return self.weight_lb / float(self.air.pressure_ratio((self.elevation_ft + height_ft) * FT))
 
-    def _root_density(self, height_ft: float) -> float:
+    def root_density(self, height_ft: float) -> float:
         altitude_m = (self.elevation_ft + height_ft) * FT
         return math.sqrt(self.air.pressure_ratio(altitude_m) / self.air.temperature_ratio(altitude_m))
 

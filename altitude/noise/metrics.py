@@ -8,13 +8,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...data.arrays import Floats
+from ...data.scenario.stages import TILTED_WINDOW_DB
 from .equations import decibels, energy
 
 HOUSE_DB = 15.0  # an average house with a window open
 WAKING_SEL_DB = 50.0 + HOUSE_DB  # outdoors; below it nobody wakes
 WAKING_INTERCEPT, WAKING_PER_DB = -6.8884, 0.04444
+# Basner's curve (see `extra_awakening_probability`) is x (SLOPE + BEND x) in the x dB above its root.
+STIRRING_DB = 32.6299  # LAmax indoors
+STIRRING_SLOPE, STIRRING_BEND = (0.04008 + 2 * 0.001894 * STIRRING_DB) / 100, 0.001894 / 100
 LOUD_DB = 65.0  # LAmax outdoors, from which a flight interrupts speech indoors
 ANNOYING_LDEN_DB = 37.0
+DISTURBING_LNIGHT_DB = 40.0
+LOUD_AT_NIGHT_DB = 60.0  # LAmax outdoors, which N60 counts
 CO2_PER_FUEL = 3.16
 
 _PENALTIES_DB = (0.0, 5.0, 10.0)  # day, evening and night
@@ -22,7 +28,10 @@ _DAY_S, _NIGHT_S = 24 * 3600.0, 8 * 3600.0
 
 
 def awakening_probability(sel_db: ArrayLike) -> Floats:
-    """ANSI S12.9 part 6 (2008): 1 / (1 + exp(6.8884 - 0.04444 SEL indoors)), and 0 below 50 dB indoors."""
+    """ANSI S12.9 part 6 (2008): 1 / (1 + exp(6.8884 - 0.04444 SEL indoors)), and 0 below 50 dB indoors.
+
+    The standard was withdrawn in 2018. It is here because the papers that we compare with use it.
+    """
     outdoors = np.asarray(sel_db, float)
     indoors = np.maximum(outdoors, WAKING_SEL_DB) - HOUSE_DB
     return np.where(
@@ -33,6 +42,20 @@ def awakening_probability(sel_db: ArrayLike) -> Floats:
 def awakenings(sel_db: ArrayLike, people: Floats) -> Floats:
     """The people whom one flight is expected to wake, from the SEL outdoors."""
     return _total(awakening_probability(sel_db), people)
+
+
+def extra_awakening_probability(lamax_db: ArrayLike, insulation_db: float = TILTED_WINDOW_DB) -> Floats:
+    """Basner, Samel & Isermann (2006): 0.001894 L^2 + 0.04008 L - 3.3243 per cent, with L the LAmax indoors.
+
+    It is the chance of waking beyond that of a quiet night, and rises from 0 at 32.6 dB without a step.
+    """
+    above_db = np.maximum(np.asarray(lamax_db, float) - insulation_db - STIRRING_DB, 0)
+    return np.asarray(above_db * (STIRRING_SLOPE + STIRRING_BEND * above_db))
+
+
+def extra_awakenings(lamax_db: ArrayLike, people: Floats, insulation_db: float = TILTED_WINDOW_DB) -> Floats:
+    """The awakenings that one flight is expected to add to a night, from the LAmax outdoors."""
+    return _total(extra_awakening_probability(lamax_db, insulation_db), people)
 
 
 def people_above(level_db: ArrayLike, people: Floats, contour_db: float) -> Floats:
@@ -60,8 +83,32 @@ def people_annoyed(lden_db: ArrayLike, people: Floats) -> Floats:
     return _total(annoyed_share(lden_db), people)
 
 
+def highly_annoyed_share(lden_db: ArrayLike) -> Floats:
+    """WHO (2018): -50.9693 + 1.0168 Lden + 0.0072 Lden^2 per cent. It rises smoothly from 0 at 39.2 dB."""
+    level = np.maximum(np.asarray(lden_db, float), 0)
+    return np.asarray(np.clip((-50.9693 + (1.0168 + 0.0072 * level) * level) / 100, 0, 1))
+
+
+def highly_annoyed(lden_db: ArrayLike, people: Floats) -> Floats:
+    return _total(highly_annoyed_share(lden_db), people)
+
+
+def highly_sleep_disturbed_share(lnight_db: ArrayLike) -> Floats:
+    """WHO (2018): 16.7885 - 0.9293 Lnight + 0.0198 Lnight^2 per cent, from 40 dB.
+
+    It starts with a step of 11 %, behind which a search would hide people: report it, and do not minimise it.
+    """
+    level = np.maximum(np.asarray(lnight_db, float), 0)
+    share = np.minimum((16.7885 + (0.0198 * level - 0.9293) * level) / 100, 1)
+    return np.where(level >= DISTURBING_LNIGHT_DB, share, 0.0)
+
+
+def highly_sleep_disturbed(lnight_db: ArrayLike, people: Floats) -> Floats:
+    return _total(highly_sleep_disturbed_share(lnight_db), people)
+
+
 def number_above(lamax_db: Floats, flights: ArrayLike, threshold_db: float = LOUD_DB) -> Floats:
-    """N65: how many of `flights[kind]` reach the threshold at each receiver."""
+    """N65 or N60: how many of `flights[kind]` reach the threshold at each receiver."""
     return _over_kinds(np.asarray(flights, float), (lamax_db >= threshold_db).astype(float))
 
 

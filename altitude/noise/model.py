@@ -1,6 +1,6 @@
 """The noise of whole flights on the ground: the fast kernel's front door."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,9 +9,11 @@ from ...data.arrays import Floats
 from ...data.compiled import in_parallel
 from ...data.grid import Grid
 from ...data.npd import NoiseTable
+from ...data.scenario.stages import TILTED_WINDOW_DB
 from ...data.trajectory import HEIGHT, THRUST, TIME, Flights
 from ...data.units import FT
 from . import equations, metrics
+from .absorption import in_air
 from .blocks import Blocks
 from .receivers import Receivers
 from .segments import Segments, segment
@@ -35,11 +37,32 @@ class NoiseModel:
 
     table: NoiseTable
     impedance_db: float
+    insulation_db: float = TILTED_WINDOW_DB  # of a bedroom, for extra awakenings
 
     @classmethod
-    def at(cls, table: NoiseTable, pressure_ratio: float, temperature_ratio: float) -> "NoiseModel":
-        """For the air at the aerodrome, relative to the standard atmosphere at sea level."""
-        return cls(table, equations.impedance_db(float(pressure_ratio), float(temperature_ratio)))
+    def at(
+        cls,
+        table: NoiseTable,
+        pressure_ratio: float,
+        temperature_ratio: float,
+        humidity_percent: float | None = None,
+        offset_db: float = 0.0,
+        insulation_db: float = TILTED_WINDOW_DB,
+    ) -> "NoiseModel":
+        """For the air at the aerodrome, relative to the standard atmosphere at sea level.
+
+        Without a humidity, the table keeps its own absorption. `offset_db` is added to every level.
+        """
+        if humidity_percent is not None:
+            table = in_air(table, pressure_ratio, temperature_ratio, humidity_percent)
+        table = replace(table, sel_db=table.sel_db + offset_db, lamax_db=table.lamax_db + offset_db)
+        impedance_db = equations.impedance_db(float(pressure_ratio), float(temperature_ratio))
+        return cls(table, impedance_db, insulation_db)
+
+    @property
+    def stirring_db(self) -> float:
+        """The LAmax outdoors from which a flight causes extra awakenings."""
+        return metrics.STIRRING_DB + self.insulation_db
 
     @cached_property
     def sel_tables(self) -> KernelTables:
@@ -53,6 +76,11 @@ class NoiseModel:
         """The table's SEL in this air: beneath an endless level path, flown at 160 kt."""
         power = thrust_n * self.table.power_per_newton
         return equations.npd_db(self.table.power, self.table.sel_db, power, distance_m) + self.impedance_db
+
+    def overflight_lamax_db(self, thrust_n: Floats | float, distance_m: Floats) -> Floats:
+        """The table's LAmax in this air."""
+        power = thrust_n * self.table.power_per_newton
+        return equations.npd_db(self.table.power, self.table.lamax_db, power, distance_m) + self.impedance_db
 
 
 def sel_db(
@@ -73,9 +101,18 @@ def lamax_db(
 
 
 def awakenings(model: NoiseModel, flights: Flights, receivers: Receivers) -> Floats:
-    """The people whom each flight is expected to wake. Skipping costs under 0.3 %, whatever the flight."""
-    tables, blocks, woken = model.sel_tables, receivers.populated_blocks, np.zeros(len(flights))
-    floor = float(equations.energy(metrics.WAKING_SEL_DB))
+    """The people whom each flight wakes by the withdrawn ANSI curve. Skipping costs under 0.3 %."""
+    return _woken(model.sel_tables, flights, receivers, metrics.WAKING_SEL_DB)
+
+
+def extra_awakenings(model: NoiseModel, flights: Flights, receivers: Receivers) -> Floats:
+    """The awakenings that each flight adds to a night, by Basner's curve. Skipping costs nothing."""
+    return _woken(model.lamax_tables, flights, receivers, model.stirring_db)
+
+
+def _woken(tables: KernelTables, flights: Flights, receivers: Receivers, floor_db: float) -> Floats:
+    blocks, woken = receivers.populated_blocks, np.zeros(len(flights))
+    floor = float(equations.energy(floor_db))
 
     def work(first: int, stop: int) -> None:
         segments = _segments(flights, first, stop)
@@ -143,9 +180,17 @@ def accumulated_sel_db(model: NoiseModel, flights: Flights) -> Floats:
 
 
 def awakenings_per_metre(
-    model: NoiseModel, grid: Grid, people: Floats, height_m: float, thrust_n: float, speed_ms: float
+    model: NoiseModel,
+    grid: Grid,
+    people: Floats,
+    height_m: float,
+    thrust_n: float,
+    speed_ms: float,
+    extra: bool = False,
 ) -> Floats:
     """The awakenings caused by each metre of level flight over each cell, whatever the heading.
+
+    They are ANSI's, or with `extra` Basner's.
 
     A straight path wakes the share p(l) of those who live l to its side. People are convolved with the round
     kernel whose integral along any such path is p(l): its inverse Abel transform. For a p that drops from 1
@@ -157,12 +202,17 @@ def awakenings_per_metre(
     step = grid.cell_m / 4
     lateral = step * np.arange(4 * np.hypot(grid.rows, grid.columns))
     angle = np.arctan2(height_m, lateral)
-    share = metrics.awakening_probability(
-        model.overflight_sel_db(thrust_n, np.hypot(height_m, lateral))
-        + equations.decibels(equations.REFERENCE_SPEED_MS / speed_ms)
-        + equations.installation_db(model.table.mounting, angle)
-        - equations.lateral_attenuation_db(angle, lateral)
-    )
+    slant_m = np.hypot(height_m, lateral)
+    aside_db = equations.installation_db(model.table.mounting, angle)
+    aside_db -= equations.lateral_attenuation_db(angle, lateral)
+    if extra:
+        peak_db = model.overflight_lamax_db(thrust_n, slant_m) + aside_db
+        share = metrics.extra_awakening_probability(peak_db, model.insulation_db)
+    else:
+        duration_db = equations.decibels(equations.REFERENCE_SPEED_MS / speed_ms)
+        share = metrics.awakening_probability(
+            model.overflight_sel_db(thrust_n, slant_m) + duration_db + aside_db
+        )
     if not share.any():
         return np.zeros(grid.shape)
     share = share[: np.flatnonzero(share)[-1] + 1]

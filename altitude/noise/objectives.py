@@ -5,10 +5,10 @@ from typing import Protocol
 from ...data.arrays import Floats
 from ...data.trajectory import Flights
 from .metrics import LOUD_DB, people_above
-from .model import NoiseModel, accumulated_sel_db, awakenings, lamax_db
+from .model import NoiseModel, accumulated_sel_db, awakenings, extra_awakenings, lamax_db
 from .receivers import Receivers
 
-__all__ = ["NoiseObjective", "accumulated_sel", "awakenings", "people_above_65"]
+__all__ = ["NoiseObjective", "accumulated_sel", "awakenings", "extra_awakenings", "people_above_65"]
 
 
 class NoiseObjective(Protocol):

@@ -48,7 +48,7 @@ from .kernel import (
     lay_out,
     piece_at,
 )
-from .metrics import HOUSE_DB, WAKING_INTERCEPT, WAKING_PER_DB
+from .metrics import HOUSE_DB, STIRRING_BEND, STIRRING_SLOPE, WAKING_INTERCEPT, WAKING_PER_DB
 from .segments import Segments
 from .tables import BIN_SHIFT, BINS, FIRST_BIN, KernelTables
 
@@ -106,7 +106,9 @@ def sweep(
                     continue
                 if counts:
                     _sum_block(blocks[node - leaves], count, tables, f32(floor), f32(slack), scratch)
-                    if len(woken):
+                    if len(woken) and tables.peak:
+                        woken[flight] += _stirred(blocks[node - leaves], f32(floor), work)
+                    elif len(woken):
                         woken[flight] += _woken(blocks[node - leaves], f32(floor), work)
                     else:
                         _store(receiver[node - leaves], f32(floor), work, levels_db[flight])
@@ -216,6 +218,17 @@ def _woken(block: Singles, floor: Single, work: Singles) -> float:
     total = 0.0
     for lane in range(LANES):
         total += work[TOTAL + lane]
+    return total
+
+
+@helper
+def _stirred(block: Singles, floor: Single, work: Singles) -> float:
+    """Extra awakenings, where the floor is the level at which they start."""
+    total = 0.0
+    for lane in range(LANES):
+        above_db = log2(max(work[TOTAL + lane] / floor, ONE)) * f32(1 / OCTAVES_PER_DB)
+        if work[TOTAL + lane] > floor:
+            total += block[PEOPLE + lane] * above_db * (f32(STIRRING_SLOPE) + f32(STIRRING_BEND) * above_db)
     return total
 
 

@@ -36,6 +36,13 @@ def awakenings(model: "NoiseModel", flights: Flights, receivers: Receivers) -> F
     return metrics.awakenings(sel_db(model, flights, receivers), receivers.people)
 
 
+def extra_awakenings(model: "NoiseModel", flights: Flights, receivers: Receivers) -> Floats:
+    """Extra awakenings by flight, with no receiver skipped."""
+    return metrics.extra_awakenings(
+        lamax_db(model, flights, receivers), receivers.people, model.insulation_db
+    )
+
+
 def _by_flight(model: "NoiseModel", flights: Flights, receivers: Receivers, peak: bool) -> Floats:
     segments = segment(flights)
     levels = [event_db(model, segments[flight], receivers, peak) for flight in range(len(segments))]

@@ -18,10 +18,11 @@ from ..flight.end_state import fuel_correction_kg
 from ..flight.mission import Mission
 from ..flight.profiles import Profiles
 from ..flight.simulator import fly
-from ..noise.model import NoiseModel, accumulated_sel_db, awakenings, lamax_db
+from ..noise.model import accumulated_sel_db, awakenings, extra_awakenings, lamax_db
 from ..noise.objectives import NoiseObjective, people_above_65
 from ..noise.receivers import Receivers
 from ..search.problem import Scores
+from .acoustics import noise_model
 from .case import Case, Condition
 from .solution import Solution
 
@@ -74,17 +75,13 @@ class Scorer:
         self.objective = objective
         self.elevation_m = self.mission.elevation_m
         self.air = self.mission.air
-        self.model = NoiseModel.at(
-            self.mission.performance.data.noise,
-            float(self.air.pressure_ratio(self.elevation_m)),
-            float(self.air.temperature_ratio(self.elevation_m)),
-        )
+        self.model = noise_model(case)
         self._limited = [place for place in case.places if np.isfinite(place.max_lamax_db)]
 
     @property
     def noise_resolution(self) -> float:
         """A smaller gain is worth no fuel. Of a plug-in's unit nothing is known."""
-        return _HALF_A_PERSON if self.objective in (awakenings, people_above_65) else 0.0
+        return _HALF_A_PERSON if self.objective in (awakenings, extra_awakenings, people_above_65) else 0.0
 
     @cached_property
     def checker(self) -> Checker:
@@ -172,6 +169,7 @@ class Scorer:
             fuel_correction_kg=float(fuel_correction_kg(self.mission, flights)[0]),
             noise=float(self.objective(self.model, flights, self.residents)[0]),
             awakenings=float(awakenings(self.model, flights, self.residents)[0]),
+            extra_awakenings=float(extra_awakenings(self.model, flights, self.residents)[0]),
             accumulated_sel_db=float(accumulated_sel_db(self.model, flights)[0]),
             violations=(
                 *self.checker.violations(trajectory, track, planned),

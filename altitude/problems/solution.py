@@ -28,7 +28,7 @@ class Solution:
         float  # the fuel between its end state and the reference's; negative if it ends higher
     )
     noise: float  # the value of the noise objective
-    awakenings: float
+    awakenings: float  # by the withdrawn ANSI curve
     accumulated_sel_db: float
     violations: tuple[Violation, ...]
     id: str = ""
@@ -36,6 +36,7 @@ class Solution:
     name: str = ""  # of a SID or a flown flight
     planner: str | None = None  # whose route it follows or, after `refine`, lies nearest
     stage: str | None = None  # which stage made it
+    extra_awakenings: float = 0.0  # by Basner's curve
 
     @property
     def length_m(self) -> float:

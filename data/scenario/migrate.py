@@ -9,6 +9,9 @@ FORMAT = 2
 # By table and key: format 1's default, and what format 2 does instead.
 FORMAT_1_DEFAULTS: dict[tuple[str, str], tuple[Any, str]] = {
     ("refine", "profile"): ("segments", "keep climbs to NADP 1 or 2"),
+    ("noise", "objective"): ("awakenings", "minimise extra awakenings"),
+    ("weather", "humidity_percent"): (None, "allow for damp air"),
+    ("aircraft", "takeoff_thrust_percent"): (100.0, "reduce take-off thrust"),
 }
 
 

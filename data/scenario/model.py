@@ -47,6 +47,18 @@ class AircraftSettings(Settings):
         pattern=r"^(nadp1|nadp2|anp(:.+)?)$",
         description="The standard climb, which the SID flies: `nadp1`, `nadp2`, `anp` or `anp:PROFILE`.",
     )
+    takeoff_thrust_percent: float | None = Field(
+        None,
+        ge=75,
+        le=100,
+        description="Of the rating. By default as low as the mass and the runway allow; 100 in format 1.",
+    )
+    climb_thrust_percent: float | None = Field(
+        None,
+        ge=75,
+        le=100,
+        description="Of the rating, up to 10,000 ft. By default 100, or take-off thrust if that is lower.",
+    )
     anp: InputPath | None = Field(None, description="A folder or zip of the full ANP database.")
     engine_deck: TableFile | None = Field(None, description="A table of your own engine's fuel consumption.")
 

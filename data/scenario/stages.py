@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from .base import Settings
 
 MAX_EVALUATIONS = 2_000_000
+TILTED_WINDOW_DB = 15.0
 
 
 class Steps(Settings):
@@ -116,7 +117,15 @@ class CostSettings(Settings):
 
 class NoiseSettings(Settings):
     objective: str = Field(
-        "awakenings", description="`awakenings`, `accumulated-sel`, `people-above-65`, or a plug-in."
+        "extra-awakenings",
+        description="`extra-awakenings`, `accumulated-sel`, `people-above-65`, a plug-in, or `awakenings`: "
+        "the withdrawn ANSI curve that the papers use, and format 1's default.",
+    )
+    insulation_db: float = Field(
+        TILTED_WINDOW_DB,
+        ge=0,
+        le=50,
+        description="From outdoors to the bedroom, for extra awakenings. A tilted window gives 15.",
     )
     contours_db: tuple[Annotated[float, Field(ge=45, le=120)], ...] = Field(
         (55.0, 65.0, 75.0), min_length=1, max_length=12, description="LAmax contours to count people in."

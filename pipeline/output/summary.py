@@ -102,6 +102,7 @@ def flight_figures(solution: Solution) -> dict[str, Any]:
         "comparable_fuel_kg": solution.comparable_fuel_kg,
         "noise": solution.noise,
         "awakenings": solution.awakenings,
+        "extra_awakenings": solution.extra_awakenings,
         "accumulated_sel_db": solution.accumulated_sel_db,
         "violations": [asdict(broken) for broken in solution.violations],
     }

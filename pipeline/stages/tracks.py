@@ -33,7 +33,10 @@ def initial(inputs: InitialInputs, bench: SearchContext) -> Track:
 
 
 def surface(inputs: SurfaceInputs, bench: SearchContext) -> tuple[Route, ...]:
-    case, noise_cost = inputs.case, _noise_cost(inputs.case, inputs.climb.min_length_m)
+    case, noise_cost = (
+        inputs.case,
+        _noise_cost(inputs.case, inputs.climb.min_length_m, inputs.extra_awakenings),
+    )
     routes: list[Route] = []
     for done, planner in enumerate(inputs.planners, 1):
         routes += plan_routes(
@@ -50,7 +53,7 @@ def surface(inputs: SurfaceInputs, bench: SearchContext) -> tuple[Route, ...]:
     return tuple(routes)
 
 
-def _noise_cost(case: Case, length_m: float) -> Callable[[float], Floats]:
+def _noise_cost(case: Case, length_m: float, extra: bool) -> Callable[[float], Floats]:
     """Awakenings per metre over each cell, for the aircraft as it is so far along an NADP 2 climb."""
     scorer = Scorer(case)
 
@@ -60,10 +63,11 @@ def _noise_cost(case: Case, length_m: float) -> Callable[[float], Floats]:
         return fly(case.mission, Tracks.of([straight]), standard_profile(case.mission, "nadp2"))[0]
 
     def cost(distance_m: float) -> Floats:
-        state = (
+        height_m, thrust_n, speed_ms = (
             float(np.interp(distance_m, climb()[DISTANCE], climb()[of]))
             for of in (HEIGHT, THRUST, GROUND_SPEED)
         )
-        return awakenings_per_metre(scorer.model, case.field.grid, case.field.people, *state)
+        grid, people = case.field.grid, case.field.people
+        return awakenings_per_metre(scorer.model, grid, people, height_m, thrust_n, speed_ms, extra)
 
     return cost

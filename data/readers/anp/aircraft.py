@@ -22,7 +22,7 @@ from ...aircraft_data import (
     StepProfile,
 )
 from ...arrays import Floats
-from ...npd import NPD_DISTANCES_FT, NoiseTable
+from ...npd import BANDS_HZ, NPD_DISTANCES_FT, NoiseTable
 from ...units import LB, LBF
 from ..tables.sheets import name_key
 from .codes import ANP_IDS
@@ -50,6 +50,7 @@ _HOT_ROWS = {
     "maxcontinuous": "maxconthitemp",
     "reducetakeoff": "redutkoffhitemp",
 }
+_CLEAR_OF_DEPARTURE = 0.9  # an approach row nearer to the lowest departure power would make a step
 _LIGHTEST_STAGE = 0.78  # of the maximum mass: usual among the types that list their weights
 
 
@@ -71,7 +72,7 @@ def assemble(database: Database, anp_id: str) -> AircraftData:
     engines, max_lb, static_lb = row["engines"], row["max_lb"], row["static_lb"]
     if engines not in range(1, 9) or not (max_lb or 0) > 0 or not (static_lb or 0) > 0:
         raise UnflyableError("Aircraft.csv lacks its number of engines, take-off weight or static thrust")
-    noise = _noise(database, row)
+    noise, noise_notes = _noise(database, row)
     ratings = _ratings(database.jets.get(anp_id, []), database.propellers.get(anp_id, []))
     flaps = _flaps(database.flaps.get(anp_id, []))
     if not (TAKEOFF in ratings and CLIMB in ratings):
@@ -93,7 +94,7 @@ def assemble(database: Database, anp_id: str) -> AircraftData:
         flaps=flaps,
         profiles=profiles,
         noise=noise,
-        notes=notes,
+        notes=(*notes, *noise_notes),
     )
 
 
@@ -121,28 +122,61 @@ def _by(rows: Iterable[Row], column: str) -> dict[str, Row]:
     return {key: _only(group, f"the table with its {column} '{key}'") for key, group in groups.items()}
 
 
-def _noise(database: Database, aircraft: Row) -> NoiseTable:
+def _noise(database: Database, aircraft: Row) -> tuple[NoiseTable, tuple[str, ...]]:
     unit = aircraft["power"].lower()
     if "rpm" in unit or not any(word in unit for word in ("lb", "pound", "%", "percent")):
         raise UnflyableError(f"its noise tables go by '{aircraft['power']}', which thrust does not give")
     per_newton = 1 / LBF if "lb" in unit or "pound" in unit else 100 / (aircraft["static_lb"] * LBF)
-    rows = database.noise.get(aircraft["npd"].upper(), [])
-    sel, lamax = (_levels(rows, metric, aircraft["npd"]) for metric in ("SEL", "LAmax"))
+    rows, name = database.noise.get(aircraft["npd"].upper(), []), aircraft["npd"]
+    sel, lamax = (_levels(rows, metric, "D") for metric in ("SEL", "LAmax"))
+    for metric, table in (("SEL", sel), ("LAmax", lamax)):
+        if len(table) < 2 or np.isnan(table).any():
+            raise UnflyableError(f"its noise table {name} lacks two full departure rows of {metric}")
     if not np.array_equal(sel[:, 0], lamax[:, 0]):
-        raise UnflyableError(f"the SEL and LAmax rows of its noise table {aircraft['npd']} differ in power")
+        raise UnflyableError(f"the SEL and LAmax rows of its noise table {name} differ in power")
+    low_sel, low_lamax = _approach_rows(rows, sel[0, 0])
+    departure = _spectrum(database, aircraft["D spectrum"])
+    approach = _spectrum(database, aircraft["A spectrum"]) or departure
+    spectra = np.array([approach] * len(low_sel) + [departure] * len(sel)) if departure else None
+    sel, lamax = np.vstack([low_sel, sel]), np.vstack([low_lamax, lamax])
     mounting = _one_of(_MOUNTINGS, aircraft["mounting"], "lateral directivity")
-    return NoiseTable(sel[:, 0].copy(), sel[:, 1:].copy(), lamax[:, 1:].copy(), per_newton, mounting)
-
-
-def _levels(rows: list[Row], metric: str, npd_id: str) -> Floats:
-    """Rows of a power and its levels, by ascending power."""
-    chosen = _by((row for row in rows if row["metric"].lower() == metric.lower()), "power").values()
-    table = np.array(
-        [[row["power"], *(row[str(feet)] for feet in NPD_DISTANCES_FT)] for row in chosen], float
+    noise = NoiseTable(
+        sel[:, 0].copy(), sel[:, 1:].copy(), lamax[:, 1:].copy(), per_newton, mounting, spectra
     )
-    if len(table) < 2 or np.isnan(table).any():
-        raise UnflyableError(f"its noise table {npd_id} lacks two full departure rows of {metric}")
+    note = (
+        f"The noise table {name} has no approach rows below its departure rows: low thrust is extrapolated."
+    )
+    return noise, () if len(low_sel) else (note,)
+
+
+def _approach_rows(rows: list[Row], least_departure_power: float) -> tuple[Floats, Floats]:
+    """The SEL and LAmax rows that carry the table on below the departure rows.
+
+    The airframe is heard however low the thrust, so the lowest row is repeated at no thrust at all.
+    """
+    sel, lamax = (_levels(rows, metric, "A") for metric in ("SEL", "LAmax"))
+    powers = np.intersect1d(*(table[~np.isnan(table).any(axis=1), 0] for table in (sel, lamax)))
+    powers = powers[powers <= _CLEAR_OF_DEPARTURE * least_departure_power]
+    sel, lamax = (table[np.isin(table[:, 0], powers)] for table in (sel, lamax))
+    if len(powers) and powers[0] > 0:
+        sel, lamax = (np.vstack([[0.0, *table[0, 1:]], table]) for table in (sel, lamax))
+    return sel, lamax
+
+
+def _levels(rows: list[Row], metric: str, mode: str) -> Floats:
+    """Rows of a power and its levels, by ascending power. A row with no mode is a departure's."""
+    wanted = (row for row in rows if (row["mode"][:1].upper() or "D") == mode)
+    chosen = _by((row for row in wanted if row["metric"].lower() == metric.lower()), "power").values()
+    columns = ("power", *map(str, NPD_DISTANCES_FT))
+    table = np.array([[row[column] for column in columns] for row in chosen], float).reshape(-1, len(columns))
     return table[np.argsort(table[:, 0])]
+
+
+def _spectrum(database: Database, name: str) -> list[float]:
+    """A spectral class's level in each band; nothing if the database lacks any of them."""
+    rows = database.spectra.get(name.upper())
+    levels = [_only(rows, "Spectral_classes.csv")[str(hz)] for hz in BANDS_HZ] if rows else []
+    return [] if None in levels else levels
 
 
 def _ratings(jets: list[Row], propellers: list[Row]) -> dict[str, Rating]:

@@ -84,7 +84,7 @@ def _bundled(code: str) -> AircraftData:
     text = (files("quietclimb.data") / "aircraft" / f"{code}.json").read_text(encoding="utf-8")
     record: dict[str, Any] = json.loads(text)
     del record["credit"]
-    arrays = {key: np.array(record["noise"][key]) for key in ("power", "sel_db", "lamax_db")}
+    arrays = {key: np.array(record["noise"][key]) for key in ("power", "sel_db", "lamax_db", "spectra_db")}
     record["noise"] = NoiseTable(**record["noise"] | arrays)
     record["ratings"] = {
         name: Rating(tuple(rating["flat"]), tuple(rating["hot"]), rating["propulsive_hp"])

@@ -8,14 +8,14 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from ...errors import InputError
-from ...npd import NPD_DISTANCES_FT
+from ...npd import BANDS_HZ, NPD_DISTANCES_FT
 from ...scenario.sources import TableFile
 from ..tables.sheets import name_key
 from ..tables.table import Table, read_table
 from ..tables.text import ZIP_MAGIC, first_bytes, open_zip, read_bytes, zip_members
 
 Row = dict[str, Any]  # by our own column names: trimmed text, floats, or None for a blank number
-Groups = dict[str, list[Row]]  # by the id of the aircraft or of the noise table
+Groups = dict[str, list[Row]]  # by the id of the aircraft, the noise table or the spectral class
 
 _SUFFIXES = (".csv", ".txt", ".tsv", ".xlsx")
 
@@ -50,11 +50,17 @@ _LAYOUTS: dict[str, dict[str, _Column]] = {
         "npd": _text("NPD_ID", "NPD Identifier"),
         "power": _text("Power Parameter"),
         "mounting": _text("Lateral Directivity Identifier"),
+        **{
+            f"{mode[0]} spectrum": _text(
+                f"{mode} Spectral Class ID", f"{mode} Spectral Class Identifier", optional=True
+            )
+            for mode in ("Approach", "Departure")
+        },
     },
     "NPD_data": {
         "id": _text("NPD_ID", "NPD Identifier", "Aircraft Identifier"),
         "metric": _text("Noise Metric", "Noise Descriptor"),
-        "operation": _text(*_OPERATION),
+        "mode": _text(*_OPERATION),
         "power": _number("Power Setting"),
         **{str(feet): _number(f"L_{feet}ft", f"L_{feet}") for feet in NPD_DISTANCES_FT},
     },
@@ -97,13 +103,17 @@ _LAYOUTS: dict[str, dict[str, _Column]] = {
         "stage": _text("Stage Length"),
         "lb": _number("Weight"),
     },
+    "Spectral_classes": {
+        "id": _text("Spectral Class ID", "Spectral Class Identifier"),
+        **{str(hz): _number(f"L_{hz}Hz", f"L_{hz}") for hz in BANDS_HZ},
+    },
 }
 _ESSENTIAL = ("Aircraft", "NPD_data", "Aerodynamic_coefficients")
 
 
 @dataclass(frozen=True)
 class Database:
-    """The rows that concern departures. A table that the copy lacks is empty."""
+    """The rows that concern departures, and all of the noise. A table that the copy lacks is empty."""
 
     aircraft: Groups
     noise: Groups
@@ -112,6 +122,7 @@ class Database:
     propellers: Groups
     steps: Groups
     weights: Groups
+    spectra: Groups
 
 
 def read_database(path: Path) -> Database:

@@ -9,7 +9,7 @@ from ....altitude.problems.allocation.plans import PERIODS, ROUTES, Plan, Share
 from ...output.summary import flight_figures
 from .findings import FleetFindings
 
-_MEANS = ("length_m", "time_s", "awakenings")
+_MEANS = ("length_m", "time_s", "awakenings", "extra_awakenings")
 _OF_A_FLIGHT = (*_MEANS, "fuel_kg", "comparable_fuel_kg", "accumulated_sel_db")
 
 
