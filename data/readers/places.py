@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,8 +19,18 @@ from .tables.sheets import name_key
 from .tables.table import Table
 
 _KIND_COLUMNS = ("kind", "type", "category", "amenity", "use", "land use", "class")
-_AMBIENT_COLUMNS = ("ambient_db", "ambient", "ambient noise", "background_db", "background")
-_LIMIT_COLUMNS = ("max_lamax_db", "max_lamax", "lamax limit", "limit_db", "limit", "max_db")
+_AMBIENT_COLUMNS = (
+    "ambient_db",
+    "ambient",
+    "ambient noise",
+    "background_db",
+    "background",
+    "background noise",
+)
+_LIMIT_COLUMNS = (
+    *("max_lamax_db", "max_lamax", "lamax limit", "lamax_limit_db", "limit_db", "limit", "max_db"),
+    *("noise_limit_db", "noise limit", "max_noise_db", "max noise"),
+)
 _KINDS: dict[PlaceKind, str] = {
     "hospital": "hospital|clinic|hospice|nursing|carehome|ziekenhuis|krankenhaus|hopital",
     "school": "school|kindergarten|college|universit|education|nursery|childcare|schule|ecole|escuela",
@@ -34,21 +45,28 @@ def read_places(
 ) -> tuple[tuple[Place, ...], Reading]:
     """The places on the grid, or without one those within 500 km. A polygon stands at its centroid."""
     with unpacked(file) as source:
-        features = read_features(file, source, [*NAME_COLUMNS, *_KIND_COLUMNS])
+        features = read_features(file, source, [*NAME_COLUMNS, *_KIND_COLUMNS], forgiving=True)
     x_m, y_m = features.points_m(frame)
     near = cell_of(grid, x_m, y_m)[2]
     if not near.any():
         raise features.misses(frame, grid)
+    outside = features.take(~near)
     features = features.take(near)
-    table = features.table
+    table = replace(features.table, forgives=False)  # a limit that cannot be read is not to be lost
     names = _distinct(features.names("Place"))
-    ambient_db, limit_db = _levels(table, _AMBIENT_COLUMNS, 0.0), _levels(table, _LIMIT_COLUMNS, math.inf)
+    ambient_db = _levels(table, _AMBIENT_COLUMNS, "the ambient level", 0.0)
+    limit_db = _levels(table, _LIMIT_COLUMNS, "a limit on LAmax", math.inf)
+    table.warn_of_unused_limits(map(table.find, (_AMBIENT_COLUMNS, _LIMIT_COLUMNS)), "'max_lamax_db'")
     x, y, ambient, limit = (values.tolist() for values in (x_m[near], y_m[near], ambient_db, limit_db))
     places = tuple(map(Place, names, x, y, _kinds(table, file), ambient, limit))
     counts = ((kind, sum(place.kind == kind for place in places)) for kind in _KINDS)
     fact = f"Places: {', '.join(f'{count:,} {kind}' for kind, count in counts if count)}."
-    far = [f"Places dropped for lying outside the study area: {(~near).sum():,}."] if not near.all() else []
-    return places, table.reading(fact, warnings=far)
+    if not near.all():
+        table.warn(
+            f"Places dropped for lying outside the study area: {(~near).sum():,}, "
+            f"the first being row {outside.table.frame.index[0]}."
+        )
+    return places, table.reading(fact)
 
 
 def _distinct(names: list[str]) -> list[str]:
@@ -80,7 +98,7 @@ def _kinds(table: Table, file: PlaceFile) -> list[PlaceKind]:
     return [kinds[word] or default for word in words]
 
 
-def _levels(table: Table, names: tuple[str, ...], default: float) -> Floats:
+def _levels(table: Table, names: tuple[str, ...], meaning: str, default: float) -> Floats:
     header = table.find(names)
     if header is None:
         return np.full(len(table), default)
@@ -90,5 +108,5 @@ def _levels(table: Table, names: tuple[str, ...], default: float) -> Floats:
         raise InputError(
             f"{table.where(row)}, column '{header}': {levels_db[row]:g} is not a level of 0 to 150 dB."
         )
-    table.note(f"'{header}' is in dB(A).")
+    table.note(f"'{header}' is {meaning}, in dB(A).")
     return np.where(np.isnan(levels_db), default, levels_db)

@@ -71,9 +71,11 @@ def with_value(document: Any, key: Sequence[str], value: Any, default: Any = Non
         return value
     head, rest = key[0], key[1:]
     if isinstance(document, list | tuple):
-        if not (head.isdecimal() and int(head) < len(document)):
-            raise KeyError(f"that list's items are numbered from 0 to {len(document) - 1}, not '{head}'")
-        return [with_value(old, rest, value) if at == int(head) else old for at, old in enumerate(document)]
+        if not (head.isdecimal() and int(head) <= len(document)):
+            known = f"numbered from 0 to {len(document) - 1}" if document else "yet to be given"
+            raise KeyError(f"that list's items are {known}, and the next is {len(document)}, not '{head}'")
+        items = [*document, None][: max(len(document), int(head) + 1)]
+        return [with_value(old, rest, value) if at == int(head) else old for at, old in enumerate(items)]
     if document is None:
         document = {}
     if isinstance(document, str):
@@ -82,7 +84,9 @@ def with_value(document: Any, key: Sequence[str], value: Any, default: Any = Non
         raise KeyError(f"a single value has no part '{head}'")
     fields = getattr(default if isinstance(default, type) else type(default), "model_fields", {})
     inner = fields[head].default if head in fields else None
-    start = inner.model_dump(exclude_unset=True) if isinstance(inner, BaseModel) else {}
+    start: Any = inner.model_dump(exclude_unset=True) if isinstance(inner, BaseModel) else {}
+    if rest and rest[0].isdecimal():  # an item of a list that the file leaves at its default
+        start = inner if isinstance(inner, tuple) else ()
     return {**document, head: with_value(document.get(head, start), rest, value, inner)}
 
 

@@ -25,7 +25,9 @@ _EDGE_M = 2000.0
 def parse_crs(stated: Any, name: str) -> CRS:
     """A file's horizontal coordinate system, from its code or its WKT."""
     if not stated:
-        raise InputError(f"{name} does not say what its coordinates are. Set `crs`, such as 'EPSG:4326'.")
+        raise InputError(
+            f"{name} does not say what its coordinates are. Set `crs`, such as 'EPSG:4326'.", option="crs"
+        )
     try:
         crs = CRS.from_user_input(stated).to_2d()
         if crs.is_geographic or crs.is_projected:
@@ -34,7 +36,8 @@ def parse_crs(stated: Any, name: str) -> CRS:
     except (ProjError, ValueError):
         pass
     raise InputError(
-        f"{name}: '{str(stated)[:60]}' is no known map coordinate system. Set `crs`, such as 'EPSG:4326'."
+        f"{name}: '{str(stated)[:60]}' is no known map coordinate system. Set `crs`, such as 'EPSG:4326'.",
+        option="crs",
     )
 
 
@@ -139,12 +142,14 @@ def describe_extent(bounds: Box, crs: CRS | str) -> str:
 def misses_study_area(name: str, bounds: Box, crs: CRS, frame: LocalFrame, grid: Grid) -> InputError:
     """The refusal of a file that lies elsewhere, with both extents."""
     turned = np.array([[bounds[1], bounds[0], bounds[3], bounds[2]]])
-    mend = "Check that it is the right file, and its `crs`."
+    mend, option = "Check that it is the right file, and its `crs`.", "crs"
     if within(study_boxes(frame, grid, crs), turned)[0]:
         mend = "Latitude and longitude seem to be swapped: in a table, set `lat_column` and `lon_column`."
+        option = "lat_column"
     return InputError(
         f"{name} misses the study area. The file spans {describe_extent(bounds, crs)}; "
-        f"the study area spans {describe_extent(grid.bounds, frame.crs)}. {mend}"
+        f"the study area spans {describe_extent(grid.bounds, frame.crs)}. {mend}",
+        option=option,
     )
 
 

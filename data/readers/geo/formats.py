@@ -15,6 +15,7 @@ from tempfile import TemporaryDirectory
 
 from ...errors import InputError
 from ...scenario.sources import MapFile
+from ..tables.foreign import refuse_foreign, refuse_foreign_zip
 from ..tables.text import GZIP_MAGIC, ZIP_MAGIC, first_bytes, open_zip, read_bytes, zip_members
 
 _RASTER_MAGIC = {b"II*\0": "GTiff", b"MM\0*": "GTiff", b"II+\0": "GTiff", b"MM\0+": "GTiff", b"UHL1": "DTED"}
@@ -51,8 +52,9 @@ def unpacked(file: MapFile) -> Iterator[Unpacked]:
     """The file itself, or what it packs, in a temporary folder."""
     start = first_bytes(file.path)
     is_packed, path = start.startswith((ZIP_MAGIC, GZIP_MAGIC)), file.path.absolute()
-    if not is_packed and not (_URL_SIGNS.search(str(path)) and _identified(path).format in _VECTORS):
-        yield _identified(path)
+    name = file.path.name
+    if not is_packed and not (_URL_SIGNS.search(str(path)) and _identified(path, name).format in _VECTORS):
+        yield _identified(path, name)
         return
     with TemporaryDirectory(prefix="quietclimb-") as folder:
         if not is_packed:
@@ -64,18 +66,19 @@ def unpacked(file: MapFile) -> Iterator[Unpacked]:
             with open_zip(file.path, file.path.name) as archive:
                 is_workbook = "xl/workbook.xml" in archive.namelist()
                 path = file.path if is_workbook else _extract(archive, _member(archive, file), Path(folder))
-        yield _identified(path)
+        yield _identified(path, name)
 
 
-def _identified(path: Path) -> Unpacked:
+def _identified(path: Path, name: str) -> Unpacked:
     start = first_bytes(path, 4096)
-    for magic, name in _MAGIC.items():
+    for magic, driver in _MAGIC.items():
         if start.startswith(magic):
-            return Unpacked(path, name)
+            return Unpacked(path, driver)
     if start.startswith(b"SQLite format 3\0") and start[68:70] == b"GP":  # other databases can attach files
         return Unpacked(path, "GPKG")
     if path.suffix.lower() == ".hgt":
         return Unpacked(path, "SRTMHGT")
+    refuse_foreign(start, name)
     text = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     if re.match(rb"(?i)ncols\s+\d", text):
         return Unpacked(path, "AAIGrid")
@@ -96,6 +99,7 @@ def _linked(path: Path, folder: Path) -> Path:
 
 
 def _member(archive: zipfile.ZipFile, file: MapFile) -> str:
+    refuse_foreign_zip(archive.namelist(), file.path.name)
     found = (
         zip_members(archive, *_MAP_SUFFIXES)
         or zip_members(archive, ".csv", ".tsv", ".json")
@@ -107,7 +111,8 @@ def _member(archive: zipfile.ZipFile, file: MapFile) -> str:
         raise InputError(f"{file.path.name} holds no map or table that can be read.")
     if len(chosen) > 1:
         raise InputError(
-            f"{file.path.name} holds several files. Set `layer` to one of: {', '.join(chosen[:40])}."
+            f"{file.path.name} holds several files. Set `layer` to one of: {', '.join(chosen[:40])}.",
+            option="layer",
         )
     return chosen[0]
 

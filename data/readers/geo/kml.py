@@ -8,12 +8,20 @@ import shapely
 
 from ...errors import InputError
 from ...scenario.sources import TableFile
+from ..tables.foreign import foreign_xml
 from ..tables.text import decode
+
+KML_ROOTS = ("kml", "Document", "Folder")
 
 
 def kml_placemarks(content: bytes, file: TableFile) -> tuple[list[dict[str, Any]], list[Any], list[str]]:
-    """Each placemark's attributes, each one's shape (or None), and warnings."""
-    root = _parsed(content, file)
+    """Each placemark's attributes, each one's shape, and warnings.
+
+    A placemark with no shape has None, and one with a bad shape has the `ValueError` that says why.
+    """
+    root = parse_xml(content, file)
+    if tag_of(root) not in KML_ROOTS:
+        raise foreign_xml(tag_of(root), file.path.name)
     marks = root.findall(".//{*}Placemark")
     links = len(root.findall(".//{*}NetworkLink"))
     if links and not marks:
@@ -26,29 +34,26 @@ def kml_placemarks(content: bytes, file: TableFile) -> tuple[list[dict[str, Any]
         try:
             shapes.append(_shape(mark))
         except (ValueError, shapely.errors.ShapelyError) as error:
-            name = records[-1]["name"]
-            raise InputError(
-                f"{file.path.name}: placemark '{name}' has bad coordinates ({error})."
-            ) from error
+            shapes.append(ValueError(f"placemark '{records[-1]['name']}' has bad coordinates ({error})"))
     return records, shapes, [f"Network links are not followed: it has {links}."] if links else []
 
 
-def _parsed(content: bytes, file: TableFile) -> ElementTree.Element:
+def tag_of(element: ElementTree.Element) -> str:
+    """An element's name without its namespace."""
+    return element.tag.rpartition("}")[2]
+
+
+def parse_xml(content: bytes, file: TableFile) -> ElementTree.Element:
+    """The root element of any XML file, in the encoding that it declares."""
     name = file.path.name
     declared = re.match(rb"""\s*<\?xml[^>]*encoding=["'](?!(?i:utf))([\w-]+)""", content)
     text, _ = decode(content, name, file.encoding or (declared[1].decode() if declared else None))
     if "<!ENTITY" in text:
-        raise InputError(f"{name} defines XML entities, which are not read. Save it again as plain KML.")
+        raise InputError(f"{name} defines XML entities, which are not read. Save it again without them.")
     try:
-        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text))
+        return ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text))
     except (ElementTree.ParseError, ValueError) as error:
         raise InputError(f"{name} is not valid XML: {error}.") from error
-    if root.tag.rpartition("}")[2] not in ("kml", "Document", "Folder"):
-        raise InputError(
-            f"{name} is XML, but not KML. A file that refers to others, such as a VRT, is not read: "
-            "export the data as GeoTIFF, GeoPackage or GeoJSON."
-        )
-    return root
 
 
 def _attributes(mark: ElementTree.Element) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """One population file on the grid, whatever its form: raster, polygons, points or grid ids."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,12 +21,14 @@ from ..geo.raster import Raster, open_raster
 from ..geo.regrid import LARGEST_PATCH_M, Patches, spread_patches, spread_polygons
 from ..geo.vector import Features, read_map, table_features
 from ..tables import cells
+from ..tables.strays import is_much, stray_warning
 from ..tables.table import Table
 from .columns import GRID_IDS, HEADER_NAMES, area_m2, count_column, m2_per_value, without_codes
 
 _GRID_ID = r"(?i)CRS(?P<crs>\d+)RES(?P<size>\d+)mN(?P<north>\d+)E(?P<east>\d+)$"
 _SHORT_GRID_ID = r"(?i)^(?P<size>\d+)(?P<kilo>k?)mN(?P<north>\d+)E(?P<east>\d+)$"
 _TOWN_M2_PER_PERSON = 200.0
+_ALONE_DEG = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,7 @@ def read_census(file: PopulationFile, frame: LocalFrame, grid: Grid) -> Census:
         if source.is_raster:
             with open_raster(file, source) as raster:
                 return _from_raster(raster, file, frame, grid)
-        found = read_map(file, source, [*HEADER_NAMES, file.column or ""], (frame, grid))
+        found = read_map(file, source, [*HEADER_NAMES, file.column or ""], (frame, grid), forgiving=True)
     if isinstance(found, Table):
         if header := _grid_id_column(found):
             return _from_grid_ids(found, header, file, frame, grid)
@@ -89,7 +91,9 @@ def _values(table: Table, file: PopulationFile) -> tuple[Floats, float | None]:
     numbers = table.numbers(header, counts=per_m2 is None)
     values, coded = without_codes(numbers, file)
     if np.isnan(numbers).all():
-        raise InputError(f"{table.name}: '{header}' is blank throughout. Set `column` to another.")
+        raise InputError(
+            f"{table.name}: '{header}' is blank throughout. Set `column` to another.", option="column"
+        )
     table.facts[:0] = [f"Column '{header}'.", said, *_coded_fact(coded)]
     if blanks := int(np.isnan(numbers).sum()):
         table.note(f"Blank values, counted as nobody: {blanks:,}.")
@@ -195,6 +199,7 @@ def _rectangles(x: Floats, y: Floats, width: Any, height: Any, crs: CRS, frame: 
 
 
 def _from_points(features: Features, file: PopulationFile, frame: LocalFrame, grid: Grid) -> Census:
+    features = _without_misplaced(features, frame, grid)
     table, crs = features.table, features.crs
     values, per_m2 = _values(table, file)
     near = features.near(frame, grid)
@@ -212,7 +217,9 @@ def _from_points(features: Features, file: PopulationFile, frame: LocalFrame, gr
         x_m, y_m = to_frame(x, y, crs, frame)
         side_m, form = _sides_m(x_m, y_m, values, None if areas is None else areas[near], file)
         if per_m2 and areas is None and not file.cell_m:
-            raise InputError(f"{table.name} gives densities at points with no area. Set `cell_m`.")
+            raise InputError(
+                f"{table.name} gives densities at points with no area. Set `cell_m`.", option="cell_m"
+            )
         patches = Patches.squares(x_m, y_m, np.clip(side_m, 1.0, LARGEST_PATCH_M))
         half = np.full(2, np.nanmax(side_m, initial=1.0) / 2 / metres_per_unit(crs))
     totals = np.zeros((2, *grid.shape))
@@ -220,6 +227,29 @@ def _from_points(features: Features, file: PopulationFile, frame: LocalFrame, gr
     west, south, east, north = np.add(features.bounds, [*-half, *half])
     reading = table.reading(f"{near.sum():,} points in {crs.name}, taken as {form}.")
     return Census(totals[0], totals[1], (west, south, east, north), crs, reading)
+
+
+def _without_misplaced(features: Features, frame: LocalFrame, grid: Grid) -> Features:
+    """Drop the few points that lie far from all others, but are likely to belong in the study area.
+
+    They are, if a swap or a sign would put them there, or if nearly the whole file lies there.
+    """
+    near = features.near(frame, grid)
+    if not features.crs.is_geographic or near.all() or not near.any():
+        return features
+    points = shapely.bounds(features.shapes)[:, :2]
+    boxes = study_boxes(frame, grid, features.crs)
+    slipped = ~near & (not is_much(int((~near).sum()), len(near)))
+    for mended in (points[:, ::-1], points * [-1, 1], points * [1, -1]):
+        slipped |= ~near & within(boxes, np.hstack([mended, mended]))
+    low, high = points[~slipped].min(axis=0), points[~slipped].max(axis=0)
+    slipped &= ((points < low - _ALONE_DEG) | (points > high + _ALONE_DEG)).any(axis=1)
+    if not slipped.any() or is_much(int(slipped.sum()), len(points)):
+        return features
+    table = features.table
+    first = f"row {table.frame.index[slipped][0]}, which lies far from the others: check for a swap or a sign"
+    table.warn(stray_warning(table.name, int(slipped.sum()), len(table), first))
+    return replace(features.take(~slipped), bounds=tuple(shapely.total_bounds(features.shapes[~slipped])))
 
 
 def _lattice_step(coordinates: Floats) -> float:

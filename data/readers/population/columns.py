@@ -69,7 +69,9 @@ def m2_per_value(file: PopulationFile, label: str) -> tuple[float | None, str]:
     if unit is None:
         unit, why = "people", " (set `unit` if they are densities)"
         if re.search(r"(?i)mile|sq_?mi|mi2|acre", label) and re.search(r"(?i)dens|per|/", label):
-            raise InputError(f"{file.path.name}: '{label}' is not metric. Convert it, and set `unit`.")
+            raise InputError(
+                f"{file.path.name}: '{label}' is not metric. Convert it, and set `unit`.", option="unit"
+            )
         if _is_density(label):
             per_ha = re.search(r"(?i)hectare|(?<![a-z])(per)?ha(?![a-z])", label)
             unit, why = "people_per_ha" if per_ha else "people_per_km2", f", going by '{label}' (`unit`)"
@@ -117,4 +119,4 @@ def _numeric(table: Table) -> list[str]:
 
 def _choose(table: Table, problem: str, candidates: list[str]) -> InputError:
     listed = ", ".join((candidates or list(table.headers))[:60])
-    return InputError(f"{table.name} {problem}. Set {_OPTION} to one of: {listed}.")
+    return InputError(f"{table.name} {problem}. Set {_OPTION} to one of: {listed}.", option="column")

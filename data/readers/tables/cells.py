@@ -179,7 +179,7 @@ def parse_times(texts: Texts, day_first: bool) -> Floats:
     """Seconds since 1970, UTC unless a cell gives its offset. A time with no date counts from midnight."""
     texts = pc.replace_substring_regex(pc.utf8_upper(texts), r"[\x{a0}\x{202f}]", " ")
     texts = pc.replace_substring_regex(texts, r"^(\d{8})[T ]?(\d\d)(\d\d)(\d\d)", r"\1 \2:\3:\4")
-    texts = pc.replace_substring_regex(texts, r"^([^:]+)$", r"\1 00:00")
+    texts = pc.replace_substring_regex(texts, r"^([^:]*\d[^:]*)$", r"\1 00:00")
     parts = extract(texts, _TIME)
     hours, minutes, seconds, zone_hours, zone_minutes = (
         parse_numbers(pc.replace_substring(parts[part], ",", "."), ".")
@@ -196,17 +196,24 @@ def parse_times(texts: Texts, day_first: bool) -> Floats:
     return np.where((hours <= 24) & (minutes < 60) & (seconds < 61), total, np.nan)
 
 
+def usual_size(values: Floats) -> float:
+    """The median magnitude, which a stray cell cannot move; 0 if no value is known."""
+    known = np.abs(values[~np.isnan(values)])
+    return float(np.median(known)) if len(known) else 0.0
+
+
 def are_serial_days(values: Floats) -> bool:
     """Days since 1900 look like seconds since midnight, but for steps far finer than any recorder's."""
     times = np.unique(values[~np.isnan(values)])
-    in_range = len(times) > 1 and times[0] > SERIAL_1970 and times[-1] < 80_000
+    in_range = len(times) > 1 and SERIAL_1970 < usual_size(times) < 80_000
     return bool(in_range and np.median(np.diff(times)) < 0.005)
 
 
 def past_midnight(seconds: Floats) -> Floats:
     """A clock with no date wraps at midnight: keep it running."""
     known = ~np.isnan(seconds)
-    if known.any() and np.abs(seconds[known]).max() <= DAY_S:
+    if known.any() and usual_size(seconds) <= DAY_S:
+        known &= np.abs(seconds) <= DAY_S
         seconds = seconds.copy()
         seconds[known] += DAY_S * np.cumsum(np.diff(seconds[known], prepend=0) < -DAY_S / 2)
     return seconds
@@ -214,7 +221,7 @@ def past_midnight(seconds: Floats) -> Floats:
 
 def _midnight_s(date: str, day_first: bool) -> float:
     date = re.sub(r"(?<=\d)T$", "", date).strip(" _,-")
-    if not date:
+    if not re.search(r"\d", date):  # nothing, or only the day of the week
         return 0.0
     words = re.findall(r"\d+|[A-Z]+", re.sub(r"(?<=\d)(ST|ND|RD|TH)\b", "", date))
     words = [

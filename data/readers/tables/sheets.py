@@ -5,27 +5,26 @@ import io
 import re
 import unicodedata
 import warnings
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import islice
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ... import limits
 from ...errors import InputError
 from ...scenario.sources import TableFile
+from .foreign import foreign_xml, refuse_foreign, refuse_foreign_zip
+from .rows import footnotes, overlong, stated_units, unclosed_quotes
+from .strays import stray_warning
 from .text import ZIP_MAGIC, decode, open_zip, zip_members
 
 _SAMPLE_ROWS = 200
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-_TOTALS = ("total", "totals", "grandtotal", "sum", "totaal", "gesamt", "summe")
 _NUMERIC = re.compile(r"[-+]?[\d.,: ]+([eE][-+]?\d+)?")
-_UNIT_CELL = re.compile(
-    r"(?i)[(\[]?(-|°|deg(rees)?|k?m|ft|feet|s|sec|kts?|kg|lbf?|m/s|kg/[sh]|dba?|utc|n)?[)\]]?"
-)
+_SAMPLE_CHARACTERS = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,15 @@ class Sheet:
     separator: str = ""
     facts: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Expected:
+    """What the reader knows of a table beforehand. Names are given by their `name_key`."""
+
+    wanted: Collection[str]  # names that mark the header
+    positions: Collection[str] = ()  # names of coordinates
+    drops_broken_lines: bool = False  # or else they are refused
 
 
 @lru_cache(maxsize=4096)
@@ -49,8 +57,8 @@ def bare_key(name: str) -> str:
     return name_key(re.sub(r"(?<=\w)\W*[(\[].*[)\]]\s*$", "", name[:200]))
 
 
-def read_sheet(content: bytes, source: TableFile, wanted: Collection[str]) -> Sheet:
-    """The format is told from the content. `wanted` holds the keys of names that mark the header."""
+def read_sheet(content: bytes, source: TableFile, expected: Expected) -> Sheet:
+    """The format is told from the content."""
     name = source.path.name
     if content.startswith(b"PAR1"):
         return _parquet(content, name)
@@ -59,13 +67,18 @@ def read_sheet(content: bytes, source: TableFile, wanted: Collection[str]) -> Sh
     if content.startswith(ZIP_MAGIC):
         with open_zip(content, name) as archive:
             if "xl/workbook.xml" in archive.namelist():
-                return _workbook(content, source, wanted)
+                return _workbook(content, source, expected)
+            refuse_foreign_zip(archive.namelist(), name)
             members = zip_members(archive, ".csv", ".tsv", ".txt")
             if len(members) != 1:
                 raise InputError(f"{name} holds {len(members)} CSV files. Give one table, as CSV or .xlsx.")
             content = archive.read(members[0])
+    refuse_foreign(content, name)
     text, warning = decode(content, name, source.encoding)
-    return replace(_delimited(text, name, wanted), warnings=(warning,) if warning else ())
+    if root := re.match(r"\s*(?:<[?!][^>]*>\s*)*<(?:\w+:)?([\w-]+)(?:\s+[\w:]+=|>\s*<)", text[:4096]):
+        raise foreign_xml(root[1], name)
+    sheet = _delimited(text, name, expected)
+    return replace(sheet, warnings=(*filter(None, [warning]), *sheet.warnings))
 
 
 def _parquet(content: bytes, name: str) -> Sheet:
@@ -85,22 +98,25 @@ def _parquet(content: bytes, name: str) -> Sheet:
     return Sheet(tuple(map(str, frame.columns)), frame.set_axis(frame.index + 1))
 
 
-def _workbook(content: bytes, source: TableFile, wanted: Collection[str]) -> Sheet:
+def _workbook(content: bytes, source: TableFile, expected: Expected) -> Sheet:
     name = source.path.name
     sheets = _worksheets(content, name)
     titles = [t for t in sheets if source.sheet is None or name_key(t) == name_key(source.sheet)]
     samples = {t: [[_spelled(cell) for cell in row] for row in sheets[t][:_SAMPLE_ROWS]] for t in titles}
-    found = {title: _find_header(rows, wanted) for title, rows in samples.items()}
+    found = {title: _find_header(rows, expected.wanted) for title, rows in samples.items()}
     ranks = {title: (header.matches, header.width > 1) for title, header in found.items() if header}
     best = [title for title in ranks if ranks[title] == max(ranks.values())]
     if len(best) != 1 or (header := found[best[0]]) is None:
         problem = "has several tables" if best else "has no such sheet" if not titles else "holds no table"
-        raise InputError(f"{name} {problem}. Set `sheet` to one of: {', '.join(best or sheets)}.")
+        raise InputError(
+            f"{name} {problem}. Set `sheet` to one of: {', '.join(best or sheets)}.", option="sheet"
+        )
     width = 1 + max(i for i, cell in enumerate(samples[best[0]][header.row]) if cell)
     limits.check_table_columns(name, width)
     rows = [[*row[:width], *[None] * (width - len(row))] for row in sheets[best[0]][header.row + 1 :]]
     frame = pd.DataFrame(rows, dtype=object)
-    sheet = _tidied(samples[best[0]][header.row], frame.set_axis(frame.index + header.row + 2), name, "")
+    frame = frame.set_axis(frame.index + header.row + 2)
+    sheet = _tidied(samples[best[0]][header.row], frame, name, "", expected)
     return replace(sheet, facts=(f"Sheet '{best[0]}'.", *sheet.facts))
 
 
@@ -146,16 +162,47 @@ def _find_header(rows: Sequence[Sequence[str]], wanted: Collection[str]) -> _Hea
     return _Header(row, most, len(filled[row]), sum(below) / len(below) if below else 0.5)
 
 
-def _delimited(text: str, name: str, wanted: Collection[str]) -> Sheet:
+def _delimited(text: str, name: str, expected: Expected) -> Sheet:
     stated = re.match(r'(?i)"?sep=(.)"?[,;\t ]*\n', text)
     if stated:
         text = text[stated.end() - 1 :]
-    lines = text[:2_000_000].split("\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS]
-    separator, header, sample, starts = _find_separator(lines, stated[1] if stated else None, name, wanted)
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # a polygon's WKT is one cell
+    lines = text[:_SAMPLE_CHARACTERS].split("\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS]
+    separator, header, sample, starts = _find_separator(
+        lines, stated[1] if stated else None, name, expected.wanted
+    )
     width = max(map(len, sample[header.row :])) + 1
     limits.check_table_columns(name, width - 1)
     skipped = starts[header.row + 1]
     body = "".join(text.split("\n", skipped)[skipped:])
+    warnings: list[str] = []
+
+    def without(broken: Iterable[int], problem: str) -> str:
+        if not (found := list(broken)):
+            return body
+        warnings.append(
+            _broken_lines(name, [at + skipped + 1 for at in found], len(lines), problem, expected)
+        )
+        for at in found:
+            lines[at] = ""
+        return "\n".join(lines)
+
+    if '"' in body:
+        lines = body.split("\n")
+        unclosed = unclosed_quotes(lines, separator, len(sample[header.row]))
+        body = without(unclosed, "a quote is not closed. Close it, or remove it")
+    try:
+        frame = _cells(body, separator, width, name)
+    except InputError:
+        lines = body.split("\n")
+        frame = _cells(
+            without(overlong(lines, separator, width), _spilled(separator)), separator, width, name
+        )
+    sheet = _tidied(sample[header.row], frame.set_axis(frame.index + skipped), name, separator, expected)
+    return replace(sheet, warnings=(*warnings, *sheet.warnings))
+
+
+def _cells(body: str, separator: str, width: int, name: str) -> Any:
     try:
         frame = pd.read_csv(
             io.BytesIO(b"\n" + body.encode(errors="replace")),
@@ -168,11 +215,21 @@ def _delimited(text: str, name: str, wanted: Collection[str]) -> Sheet:
             skipinitialspace=True,
         )
     except ValueError as error:
-        line = re.search(r"(line|row) (\d+)", str(error))
-        where = f", row {int(line[2]) + skipped - (line[1] == 'line')}" if line else ""
-        raise InputError(f"{name}{where}: a quote is not closed, or there are too many cells.") from error
-    frame = frame.iloc[1:].apply(lambda column: column.str.strip()) if len(frame) > 1 else frame.iloc[1:]
-    return _tidied(sample[header.row], frame.set_axis(frame.index + skipped), name, separator)
+        raise InputError(f"{name}: a quote is not closed, or a row has too many cells ({error}).") from error
+    return frame.iloc[1:].apply(lambda column: column.str.strip()) if len(frame) > 1 else frame.iloc[1:]
+
+
+def _spilled(separator: str) -> str:
+    mend = f"Put quotes around values that hold {_SEPARATORS[separator]}"
+    return f"there are more cells than the header has. {mend}"
+
+
+def _broken_lines(name: str, rows: Sequence[int], total: int, problem: str, expected: Expected) -> str:
+    """The warning that they are dropped, if they may be."""
+    first = f"row {rows[0]}: {problem}"
+    if not expected.drops_broken_lines:
+        raise InputError(f"{name}, {first}.")
+    return stray_warning(name, len(rows), total, first)
 
 
 def _find_separator(
@@ -203,45 +260,31 @@ def _find_separator(
     return max(choices, key=lambda choice: choice[0])[1]
 
 
-def _tidied(header: Sequence[str], frame: Any, name: str, separator: str) -> Sheet:
+def _tidied(header: Sequence[str], frame: Any, name: str, separator: str, expected: Expected) -> Sheet:
     """Without empty rows, comments, repeats of the header and footnotes. A row of units joins the header."""
     named = [i for i, cell in enumerate(header) if cell]
     if all(_NUMERIC.fullmatch(header[i]) for i in named):
         raise InputError(f"{name} has no header. Add a first row that names the columns.")
     frame = frame.reindex(columns=range(max(len(header), frame.shape[1])))
     filled = (frame.notna() & (frame != "")).to_numpy(dtype=bool)
-    count = filled.sum(axis=1)
     first = frame[named[0]].astype(str)
     is_note = (first.str.startswith(("# ", "##", "//"), na=False) | (first == "#")).to_numpy(dtype=bool)
     is_repeat = (frame[named[0]] == header[named[0]]) & (frame[named[-1]] == header[named[-1]])
-    keep = (count > 0) & ~is_note & ~is_repeat.to_numpy(dtype=bool)
+    keep = filled.any(axis=1) & ~is_note & ~is_repeat.to_numpy(dtype=bool)
     facts = [f"Separated by {_SEPARATORS[separator]}."] if separator not in ("", ",") else []
-    footnotes = _footnotes(keep, count, first, len(named))
-    if footnotes.any():
-        facts.append(f"Dropped the totals or notes below the table, from row {frame.index[footnotes][0]}.")
-    keep &= ~footnotes
-    spilled = keep & filled[:, len(header) :].any(axis=1)
-    if separator and spilled.any():
-        raise InputError(
-            f"{name}, row {frame.index[spilled][0]}: there are more cells than the header has. "
-            f"Put quotes around values that hold {_SEPARATORS[separator]}."
-        )
+    if is_note.any():
+        facts.append(f"Comments skipped: {is_note.sum():,}, the first being row {frame.index[is_note][0]}.")
+    spilled, filled = filled[keep, len(header) :].any(axis=1), filled[keep][:, named]
     frame, headers = frame.loc[keep, named], [" ".join(header[i].split()) for i in named]
-    units = [_spelled(cell) for cell in frame.iloc[0].fillna("")] if len(frame) else []
-    if sum(len(unit.strip("-")) > 0 for unit in units) > 1 and all(map(_UNIT_CELL.fullmatch, units)):
-        units = [unit.strip("()[]-") for unit in units]
+    positions = [at for at, title in enumerate(headers) if bare_key(title) in expected.positions]
+    if notes := footnotes(frame, filled, positions):
+        facts.append(f"Dropped the totals or notes below the table, from row {frame.index[-notes]}.")
+        frame, spilled = frame.iloc[:-notes], spilled[:-notes]
+    warnings = []
+    if separator and spilled.any():
+        warnings.append(_broken_lines(name, frame.index[spilled], len(frame), _spilled(separator), expected))
+        frame = frame.loc[~spilled]
+    if len(frame) and (units := stated_units([_spelled(cell) for cell in frame.iloc[0].fillna("")])):
         headers = [f"{title} ({unit})" if unit else title for title, unit in zip(headers, units, strict=True)]
         frame = frame.iloc[1:]
-    return Sheet(tuple(headers), frame, separator, tuple(facts))
-
-
-def _footnotes(keep: Any, count: Any, first: Any, width: int) -> Any:
-    """The last rows, if each is a total, or a lone phrase under a table of three or more columns."""
-    notes = np.zeros(len(keep), bool)
-    for row in np.flatnonzero(keep)[:0:-1][:20]:
-        words = str(first.iloc[row])[:200]
-        is_phrase = width >= 3 and count[row] == 1 and re.search(r"[^\W\d]{2}.* ", words)
-        if not is_phrase and name_key(words) not in _TOTALS:
-            break
-        notes[row] = True
-    return notes
+    return Sheet(tuple(headers), frame, separator, tuple(facts), tuple(warnings))

@@ -28,8 +28,8 @@ from ...units import FT
 from ...words import listed
 from ..geo.crs import WGS84, parse_crs, reproject
 from . import cells
-from .sheets import Sheet, bare_key, name_key, read_sheet
-from .strays import stray_warning, unused_limits
+from .sheets import Expected, Sheet, bare_key, name_key, read_sheet
+from .strays import is_much, stray_warning, unused_limits
 from .text import read_bytes
 
 _LAT = ("lat", "latitude", "lat_deg", "latitude_deg", "lat_dd", "breedtegraad", "breite")
@@ -52,17 +52,26 @@ POSITION_NAMES = (*_LAT, *_LON, *_Y, *_X, *_PAIR)
 
 _UNIT_WORDS = {"m": ("m", "metre", "metres", "meter", "meters", "masl"), "ft": ("ft", "feet", "foot")}
 _EVIDENCE_ROWS = 2000
+_NO_LATITUDE = 99.999999  # the British postcode directories' code for a postcode with no position
 
 
-def read_table(source: TableFile, wanted: Iterable[str] = (), content: bytes | None = None) -> "Table":
+def read_table(
+    source: TableFile,
+    wanted: Iterable[str] = (),
+    content: bytes | None = None,
+    *,
+    drops_broken_lines: bool = False,
+) -> "Table":
     """Read a table.
 
     `wanted` lists names that the header may hold: they tell it from a title, and one sheet from another.
     `content` stands in for the file's bytes, as for a member of a zip; the path then only names it.
+    A line with an unclosed quote or too many cells is refused, unless a few such may be dropped.
     """
-    names = [*wanted, source.lat_column or "", source.lon_column or ""]
+    given = [name for name in (source.lat_column, source.lon_column) if name]
+    names, positions = ({*map(name_key, [*some, *given])} - {""} for some in (wanted, POSITION_NAMES))
     content = read_bytes(source.path) if content is None else content
-    return Table.of_sheet(source, read_sheet(content, source, {name_key(name) for name in names} - {""}))
+    return Table.of_sheet(source, read_sheet(content, source, Expected(names, positions, drops_broken_lines)))
 
 
 def length_unit(name: str) -> str | None:
@@ -118,14 +127,20 @@ class Table:
         """The same table, for rows that are samples: a few can be lost, as a fix or a zone cannot."""
         return replace(self, forgives=True)
 
-    def strays(self, header: str, bad: Bools, problem: str) -> None:
-        """Refuse the first `bad` cell, which has this `problem`. A forgiving table only warns of a few."""
+    def strays(
+        self, header: str, bad: Bools, problem: str, mend: str = "", option: str | None = None
+    ) -> None:
+        """Refuse the first `bad` cell, which has this `problem`. A forgiving table only warns of a few.
+
+        `mend` is a sentence for the refusal, and `option` the file's option that it names.
+        """
         if not bad.any():
             return
-        if not self.forgives:
-            raise InputError(f"{self.name}, {self._first(header, bad)} {problem}.")
-        first, total = f"{self._first(header, bad)} {problem}", int((~cells.blank(self.texts(header))).sum())
-        self.warn(stray_warning(self.name, int(bad.sum()), total, first, "Values"))
+        first, count = f"{self._first(header, bad)} {problem}", int(bad.sum())
+        total = int((bad | ~cells.blank(self.texts(header))).sum())
+        if not self.forgives or is_much(count, total):
+            raise InputError(f"{self.name}, {first}. {mend}".rstrip(), option=option)
+        self.warn(stray_warning(self.name, count, total, first, "Values"))
 
     def warn_of_unused_limits(self, used: Iterable[str | None], known: str) -> None:
         """Name the columns that look like limits and hold something, other than those `used`."""
@@ -164,7 +179,8 @@ class Table:
             mend = f"Set `{option}` to one of them" if option else f"Name one '{names[0]}'"
             raise InputError(
                 f"{self.name} has no column '{names[0]}' for {what}.{did_you_mean(names[0], self.headers)} "
-                f"Its columns are {_quoted(self.headers)}. {mend}."
+                f"Its columns are {_quoted(self.headers)}. {mend}.",
+                option=option,
             )
         return header
 
@@ -201,7 +217,7 @@ class Table:
         values, texts = cells.typed_and_text(self.frame[header])
         if texts is not None:
             values = np.where(np.isnan(values), cells.parse_degrees(texts, axis), values)
-            self.strays(header, np.isnan(values) & ~cells.blank(texts), _not_an_angle(axis))
+            self.strays(header, np.isnan(values) & ~cells.blank(texts), *_not_an_angle(axis))
         return self._in_range(header, values, axis)
 
     def position_headers(self) -> tuple[str, ...]:
@@ -224,7 +240,8 @@ class Table:
         if not headers:
             raise InputError(
                 f"{self.name} has no columns 'lat' and 'lon'. Its columns are {_quoted(self.headers)}. "
-                "Set `lat_column` and `lon_column`, and `crs` if they are not degrees."
+                "Set `lat_column` and `lon_column`, and `crs` if they are not degrees.",
+                option="lat_column",
             )
         self.note(f"Positions from {_quoted(headers)}, in {self.source.crs or 'WGS 84 degrees'}.")
         if len(headers) == 1:
@@ -245,7 +262,9 @@ class Table:
         """For a column of heights: `unit` (`m` or `ft`) if the user gave it, or else what the header says."""
         unit = unit or length_unit(header)
         if unit is None:
-            raise InputError(f"{self.name}: is '{header}' in feet or metres? Set `{option}` to 'ft' or 'm'.")
+            raise InputError(
+                f"{self.name}: is '{header}' in feet or metres? Set `{option}` to 'ft' or 'm'.", option=option
+            )
         self.note(f"'{header}' is in {'feet' if unit == 'ft' else 'metres'}.")
         return FT if unit == "ft" else 1.0
 
@@ -256,14 +275,15 @@ class Table:
             zero = pd.Timedelta(0) if column.dtype.kind == "m" else pd.Timestamp(0, tz=column.dt.tz)
             return np.array((column - zero).dt.total_seconds(), dtype=float)
         texts = cells.texts_of(column)
-        if cells.matches(texts, r"\d[:/T-]\d|\d\.\d+\.\d|[A-Za-z]{3}.*\d|^20\d{12}$").any():
+        dated = cells.matches(texts, r"\d[:/T-]\d|\d\.\d+\.\d|[A-Za-z]{3}.*\d|^20\d{12}$")
+        if dated.sum() > (~cells.blank(texts)).sum() / 2:
             return self._dates(header, texts)
         values = self.numbers(header)
         if cells.are_serial_days(values):
             self.note(f"'{header}' holds a spreadsheet's dates, in days.")
             return (values - cells.SERIAL_1970) * cells.DAY_S
-        largest = np.abs(np.nan_to_num(values)).max(initial=0)
-        return values / next((scale for scale in (1e9, 1e6, 1e3) if largest > 1e8 * scale), 1.0)
+        usual = cells.usual_size(values)
+        return values / next((scale for scale in (1e9, 1e6, 1e3) if usual > 1e8 * scale), 1.0)
 
     def _dates(self, header: str, texts: cells.Texts) -> Floats:
         day_first = self.source.day_first
@@ -280,7 +300,8 @@ class Table:
         shifts = np.unique(np.round((day_first - month_first)[np.isfinite(day_first - month_first)]))
         if len(shifts) > 1:
             raise InputError(
-                f"{self.name}: is 01/02 in '{header}' 1 February? Set `day_first` to true or false."
+                f"{self.name}: is 01/02 in '{header}' 1 February? Set `day_first` to true or false.",
+                option="day_first",
             )
         if shifts.any():
             self.note(
@@ -310,8 +331,9 @@ class Table:
         )
 
     def _in_range(self, header: str, values: Floats, axis: cells.Axis) -> Floats:
+        values = np.where(values == _NO_LATITUDE, np.nan, values) if axis == "lat" else values
         beyond = np.abs(values) > (90 if axis == "lat" else 360)
-        self.strays(header, beyond, _not_an_angle(axis))
+        self.strays(header, beyond, *_not_an_angle(axis))
         return np.where(beyond, np.nan, np.where(values > 180, values - 360, values))
 
     def _first(self, header: str, bad: Bools) -> str:
@@ -358,11 +380,12 @@ class Table:
         return mark or "."
 
 
-def _not_an_angle(axis: cells.Axis) -> str:
-    return (
-        f"is not a {'latitude' if axis == 'lat' else 'longitude'}. If latitude and longitude are swapped, "
-        "set `lat_column` and `lon_column`; if they are not degrees, set `crs`"
+def _not_an_angle(axis: cells.Axis) -> tuple[str, str, str]:
+    mend = (
+        "If latitude and longitude are swapped, set `lat_column` and `lon_column`; "
+        "if they are not degrees, set `crs`."
     )
+    return f"is not a {'latitude' if axis == 'lat' else 'longitude'}", mend, "lat_column"
 
 
 def _quoted(headers: Sequence[str]) -> str:

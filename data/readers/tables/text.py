@@ -12,6 +12,7 @@ from pathlib import Path, PurePosixPath
 
 from ... import limits
 from ...errors import InputError
+from .foreign import refuse_foreign
 
 ZIP_MAGIC = b"PK\x03\x04"
 GZIP_MAGIC = b"\x1f\x8b"
@@ -73,15 +74,20 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
     try:
         text = content.decode(codec)
     except LookupError:
-        raise InputError(f"{name}: `encoding` is '{codec}', which is no code page. Try 'cp1252'.") from None
+        raise InputError(
+            f"{name}: `encoding` is '{codec}', which is no code page. Try 'cp1252'.", option="encoding"
+        ) from None
     except ValueError as error:
         if codec != "utf-8" or encoding:
-            raise InputError(f"{name} is not valid {codec}. Save it as UTF-8, or set `encoding`.") from error
+            raise InputError(
+                f"{name} is not valid {codec}. Save it as UTF-8, or set `encoding`.", option="encoding"
+            ) from error
         codec = _code_page(content)
         text = content.decode(codec, errors="replace")
         warning = f"Not valid UTF-8: read as {codec}. If names look wrong, set `encoding`."
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
+        refuse_foreign(content, name)
         raise InputError(f"{name} is not text, nor any other format that can be read here.")
     return (re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text), warning
 
