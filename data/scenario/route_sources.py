@@ -18,13 +18,16 @@ class ProcedureFile(MapFile):
 
 
 class TrackFile(TableFile):
-    """Any table of positions, or a file from OpenSky, Flightradar24, readsb or the traffic library."""
+    """Any table of positions, KML, GPX, or a file from Flightradar24, FlightAware, OpenSky or readsb."""
 
     flight: str | None = Field(None, description="Keep only this callsign or id.")
     flight_column: str | None = Field(None, description="The column that tells flights apart.")
     time_column: str | None = Field(None, description="The column of times.")
     altitude_column: str | None = Field(None, description="The column of altitudes.")
-    altitude_unit: Literal["ft", "m"] | None = Field(None, description="The unit of altitudes.")
+    altitude_unit: Literal["ft", "m", "100ft"] | None = Field(
+        None,
+        description="The unit of altitudes: `ft`, `m`, or `100ft` for hundreds of feet and flight levels.",
+    )
     speed_unit: Literal["kt", "m/s", "km/h", "mph"] | None = Field(None, description="The unit of speeds.")
     thrust_unit: Literal["N", "kN", "lbf"] | None = Field(None, description="The unit of an engine's thrust.")
     fuel_flow_unit: Literal["kg/s", "kg/h", "lb/h"] | None = Field(

@@ -281,7 +281,7 @@ class Table:
         values = self.numbers(header)
         if cells.are_serial_days(values):
             self.note(f"'{header}' holds a spreadsheet's dates, in days.")
-            return (values - cells.SERIAL_1970) * cells.DAY_S
+            return np.round((values - cells.SERIAL_1970) * cells.DAY_S, 3)
         usual = cells.usual_size(values)
         return values / next((scale for scale in (1e9, 1e6, 1e3) if usual > 1e8 * scale), 1.0)
 

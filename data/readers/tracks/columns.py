@@ -2,22 +2,31 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from ... import limits
-from ...arrays import Bools, Floats
+from ...arrays import Floats
 from ...errors import InputError
 from ...scenario.route_sources import TrackFile
 from ...units import FT, KT, LB, LBF
+from ..tables import cells
+from ..tables.foreign import refuse_foreign
+from ..tables.sheets import bare_key, name_key
 from ..tables.table import POSITION_NAMES, Table, read_table
-from ..tables.text import decode, read_bytes
+from ..tables.text import ZIP_MAGIC, decode, open_zip, read_bytes, zip_members
 from .feeds import feed_frame, opening, parse_json
+from .recordings import recording_frame
 
 # Each unit's size in SI, and how headers spell it once their words are joined by single spaces.
 UNITS: dict[str, dict[str, tuple[float, str]]] = {
-    "altitude": {"ft": (FT, "ft|feet|foot"), "m": (1.0, "m|metres?|meters?")},
+    "altitude": {
+        "100ft": (100 * FT, "100 ?f(ee)?t|hundreds( of)?( feet| ft)?|hft|fl|flight ?level"),
+        "ft": (FT, "ft|feet|foot"),
+        "m": (1.0, "m|metres?|meters?|metros"),
+    },
     "speed": {
         "kt": (KT, "kts?|kn|knots?"),
         "m/s": (1.0, "m ?s|mps"),
@@ -38,10 +47,43 @@ _ALTITUDE = (
     *("baroaltitude", "alt_baro", "baro_alt", "pressure_altitude", "barometric_altitude", "alt_std"),
     *("altitude", "alt", "geoaltitude", "alt_geom", "gps_altitude", "height", "elevation", "ele"),
 )
-_TIME = ("timestamp", "time", "datetime", "utc", "time_utc", "timestamp_utc", "time_s", "epoch", "ts", "t")
+_TIME = (
+    "timestamp",
+    "time",
+    "datetime",
+    "utc",
+    "time_utc",
+    "timestamp_utc",
+    "time_s",
+    "epoch",
+    "ts",
+    "t",
+    "clock",
+)
+_CLIMB_RATE = (
+    "vertical_rate",
+    "vertrate",
+    "vertical_speed",
+    "vspeed",
+    "baro_rate",
+    "vert_rate",
+    "rocd",
+    "vs",
+)
 _POSITION_TIME = ("lastposupdate", "last_position", "time_position")
-_ID = ("flight_id", "fr24_id", "track_id", "flight_key", "icao24", "hex", "icao", "registration", "id")
-_CALLSIGN = ("callsign", "flight", "flight_number", "acid")
+_ID = (
+    "flight_id",
+    "fa_flight_id",
+    "fr24_id",
+    "track_id",
+    "flight_key",
+    "icao24",
+    "hex",
+    "icao",
+    "registration",
+    "id",
+)
+_CALLSIGN = ("callsign", "flight", "flight_number", "acid", "ident")
 _TYPE = ("typecode", "aircraft_type", "icao_type", "actype")
 _OPTIONAL = {  # the kind of unit, and the names
     "ground_speed": ("speed", ("groundspeed", "gs", "gspeed", "velocity", "speed", "spd")),
@@ -50,11 +92,15 @@ _OPTIONAL = {  # the kind of unit, and the names
     "fuel_flow": ("fuel_flow", ("total_fuel_flow", "fuel_flow", "ff")),
     "mass": ("mass", ("mass", "gross_weight", "weight", "gw")),
 }
-_SERIAL_DAYS = (25_569, 73_051)  # the years 1970 to 2100
 _NOT_THE_ALTITUDE = {"selected", "sel", "target", "mcp", "fms", "cabin", "radio", "rate", "density"}
 
 # Formats known by their headers, with the units that their makers document.
 _FORMATS = (
+    (
+        "FlightAware's positions",
+        ("altitude", "altitude_change", "update_type"),
+        {"altitude": "100ft", "speed": "kt"},
+    ),
     ("OpenSky state vectors", ("baroaltitude", "velocity", "icao24"), {"altitude": "m", "speed": "m/s"}),
     ("Flightradar24 CSV", ("utc", "position", "altitude", "direction"), {"altitude": "ft", "speed": "kt"}),
     (
@@ -73,6 +119,7 @@ class Column:
     kind: str
     values: Floats
     unit: str | None
+    is_usual: bool = False  # the unit is not stated, but that of the file's format
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +131,7 @@ class TrackColumns:
     lat: Floats
     lon: Floats
     measured: dict[str, Column]  # the altitude, and whichever others the file has
+    climb_rates: Floats  # in an unknown unit, and NaN where the file has none
     ids: list[str]
     callsigns: list[str]
     types: list[str]
@@ -91,6 +139,7 @@ class TrackColumns:
 
 def read_columns(file: TrackFile) -> TrackColumns:
     table, form = _table(file)
+    table = table.forgiving()
     limits.check_track_points(table.name, len(table))
     known = next((entry for entry in _FORMATS if all(table.find([name]) for name in entry[1])), None)
     form, usual_units = (known[0], known[2]) if known else (form or "A table", {})
@@ -102,35 +151,69 @@ def read_columns(file: TrackFile) -> TrackColumns:
     header = _altitude_header(table, file.altitude_column)
     found = {"altitude": ("altitude", header, _altitudes(table, header))}
     for name, (kind, names) in _OPTIONAL.items():
-        if (other := find_with_unit(table, names, kind)) and not np.isnan(
-            values := table.numbers(other)
-        ).all():
+        other = find_with_unit(table, names, kind)
+        other = other or (_named_by_unit(table, kind) if name == "ground_speed" else None)
+        if other and not np.isnan(values := table.numbers(other)).all():
             found[name] = kind, other, values
     measured = {}
     for name, (kind, header, values) in found.items():
-        unit = getattr(file, f"{kind}_unit") or stated_unit(header, kind) or usual_units.get(kind)
-        measured[name] = Column(header, kind, values, unit)
+        unit = getattr(file, f"{kind}_unit") or stated_unit(header, kind)
+        measured[name] = Column(header, kind, values, unit or usual_units.get(kind), unit is None)
     texts = (
         _ids(table, file.flight_column),
         _texts(table, table.find(_CALLSIGN)),
         _texts(table, table.find(_TYPE)),
     )
     nowhere = (lat == 0) & (lon == 0)  # what receivers write when they have no fix
-    return TrackColumns(
-        table, form, time_s, position_time_s, np.where(nowhere, np.nan, lat), lon, measured, *texts
-    )
+    if kinds := table.find(["update_type"]):
+        nowhere |= np.isin(table.text(kinds), ("P", "TP"))  # FlightAware's projections were never flown
+    lat = np.where(nowhere, np.nan, lat)
+    return TrackColumns(table, form, time_s, position_time_s, lat, lon, measured, _climb_rates(table), *texts)
 
 
 def _table(file: TrackFile) -> tuple[Table, str]:
-    content = read_bytes(file.path)
-    if re.match(r"\{|\[\s*[\[{\]]", opening(content)):
-        text = decode(content, file.path.name, file.encoding)[0]
-        frame, form = feed_frame(parse_json(text, file.path.name), file.path.name)
-        if frame.empty:
-            raise InputError(f"{file.path.name} holds no track points. Download it again.")
-        return Table.of(file, frame), form
-    named = (name for name in (file.time_column, file.altitude_column) if name)
-    return read_table(file, [*POSITION_NAMES, *_TIME, *_ALTITUDE, *named], content), ""
+    name = file.path.name
+    content = _unzipped(read_bytes(file.path), name)
+    refuse_foreign(content, name)
+    start = opening(content)
+    if re.match(r"<[?!a-zA-Z]", start):
+        frame, form = recording_frame(content, file)
+    elif re.match(r"\{|\[\s*[\[{\]]", start):
+        frame, form = feed_frame(parse_json(decode(content, name, file.encoding)[0], name), name)
+    else:
+        named = (column for column in (file.time_column, file.altitude_column) if column)
+        wanted = [*POSITION_NAMES, *_TIME, *_ALTITUDE, *named]
+        return read_table(file, wanted, content, drops_broken_lines=True), ""
+    if frame.empty:
+        raise InputError(f"{name} holds no track points. Download it again.")
+    return Table.of(file, frame), form
+
+
+def _unzipped(content: bytes, name: str) -> bytes:
+    """What a KMZ holds, or a zip of one KML, GPX or JSON file. Tables are unpacked by their own reader."""
+    if not content.startswith(ZIP_MAGIC):
+        return content
+    with open_zip(content, name) as archive:
+        members = zip_members(archive, ".kml", ".gpx", ".json", ".geojson")
+        members = [member for member in members if member == "doc.kml"] or members
+        if len(members) > 1 and not zip_members(archive, ".csv", ".tsv"):
+            raise InputError(f"{name} holds {len(members):,} files. Unpack it, and give --track the folder.")
+        return archive.read(members[0]) if members and not zip_members(archive, ".csv", ".tsv") else content
+
+
+def _named_by_unit(table: Table, kind: str) -> str | None:
+    """A column that only its unit names, as `feet` and `kts` in FlightAware's track log."""
+    spelled = (names for _, names in UNITS[kind].values())
+    named = (h for names in spelled for h in table.headers if len(h) > 1 and re.fullmatch(names, _words(h)))
+    return next(named, None)
+
+
+def _climb_rates(table: Table) -> Floats:
+    header = next((h for h in table.headers if bare_key(h) in map(name_key, _CLIMB_RATE)), None)
+    if header is not None:
+        with suppress(InputError):  # they only help to settle the altitudes' unit
+            return table.numbers(header, strict=False, counts=True)
+    return np.full(len(table), np.nan)
 
 
 def _words(header: str) -> str:
@@ -159,10 +242,12 @@ def _altitude_header(table: Table, given: str | None) -> str:
         return table.require("altitudes", [given or str(header)], "altitude_column")
     worded = ((header, set(_words(header).split())) for header in table.headers)
     found = [h for h, words in worded if words & {"altitude", "alt"} and not words & _NOT_THE_ALTITUDE]
+    found = found or [*filter(None, [_named_by_unit(table, "altitude")])]
     # One name in two units, as some recorders write it, is no ambiguity.
     if len({re.sub(r"\b(ft|feet|m)\b| ", "", _words(header)) for header in found}) > 1:
         raise InputError(
-            f"{table.name}: {' and '.join(map(repr, found))} hold altitudes. Set `altitude_column`."
+            f"{table.name}: {' and '.join(map(repr, found))} hold altitudes. Set `altitude_column`.",
+            option="altitude_column",
         )
     return found[0] if found else table.require("altitudes", ["altitude"], "altitude_column")
 
@@ -171,8 +256,10 @@ def _altitudes(table: Table, header: str) -> Floats:
     """On the ground, feeds write 0 or `ground`. Neither is a reading."""
     values = table.numbers(header, strict=False, counts=True)
     blank = np.flatnonzero(np.isnan(values))
-    others: Bools = np.array([text.lower() != "ground" for text in table.rows(blank).text(header)], bool)
-    table.rows(blank[others]).numbers(header)  # refuses any other text
+    is_text = np.zeros(len(table), bool)
+    texts = table.rows(blank).texts(header)
+    is_text[blank] = ~cells.blank(texts) & ~cells.matches(texts, "(?i)^(ground|gnd)$")
+    table.strays(header, is_text, "is not a number")
     return np.where(values == 0, np.nan, values)
 
 
@@ -183,18 +270,8 @@ def _times(table: Table, given: str | None) -> Floats:
     )
     table.note(f"Times from '{header}'.")
     time_s = table.seconds(header)
-    distinct = np.unique(time_s[np.isfinite(time_s)])
-    if (
-        len(distinct) > 1
-        and _SERIAL_DAYS[0] < distinct[0] < _SERIAL_DAYS[1]
-        and np.median(np.diff(distinct)) < 2e-3
-    ):
-        table.note(f"'{header}' counts days, as spreadsheets do.")
-        return np.round(time_s * 86_400.0, 3)
     date = table.find(["date"])
-    if (
-        date and date != header and np.abs(np.nan_to_num(time_s)).max(initial=0) < 1e7
-    ):  # a clock beside a date
+    if date and date != header and cells.usual_size(time_s) < 1e7:  # a clock beside a date
         return table.seconds(date) + time_s % 86_400.0
     return time_s
 

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache, reduce
 from itertools import pairwise
 
 import numpy as np
@@ -15,11 +16,14 @@ from ...features import Reading, Runway
 from ...flown import FlownTrack
 from ...geodesy import LocalFrame
 from ...scenario.route_sources import TrackFile
+from ...track import Pose
 from ...units import FT
+from ..airports import runways_near
+from .clock import clock_steps, mended
 from .columns import TrackColumns, read_columns
-from .series import Series, size, without_repeats, without_spikes
+from .series import Series, size, stretches, without_repeats, without_spikes
 from .take_off import AIRPORT_RADIUS_M, Run, flown_track, is_on, runway_middle
-from .units import settle_unit
+from .units import CLIMB_RATE, settle_unit
 
 _FASTEST_TAXI_MS = 25.0
 _LOST_S = 300.0  # a longer silence ends a flight
@@ -28,6 +32,8 @@ _SHORTEST_RUN_S = 30.0
 _LONGEST_RUN_S = 7200.0
 _TAXI_S = 120.0  # of what went before a run, this much can tell where it lined up
 _FIRST_SIGHT_M = 2.5 * AIRPORT_RADIUS_M
+_AIRSTRIP_M = 900.0  # a shorter runway is no source of the flights that could pass for ours
+_SLACK_M, _FASTEST_MS = 150.0, 400.0  # of a position, and of any aircraft
 _DESCRIBED = 12  # flights, one by one, in the reading
 
 
@@ -44,7 +50,8 @@ def read_tracks(file: TrackFile, frame: LocalFrame, runway: Runway) -> tuple[tup
     if dropped["that jump"] > np.isfinite(points[:, 0]).sum() / 3:
         raise InputError(
             f"{file.path.name}: its positions jump about faster than an aircraft flies. If it mixes flights, "
-            "set `flight_column`; if not, check that `time_column` holds dates or seconds."
+            "set `flight_column`; if not, check that `time_column` holds dates or seconds.",
+            option="flight_column",
         )
     if not near:
         raise _no_departure(columns, frame, runs)
@@ -52,15 +59,16 @@ def read_tracks(file: TrackFile, frame: LocalFrame, runway: Runway) -> tuple[tup
         name: settle_unit(file, name, column, near, runway.elevation_m)
         for name, column in columns.measured.items()
     }
-    scales = {name: scale for name, (scale, _) in units.items()}
-    found = (flown_track(_in_si(run, scales, columns), runway, file.qnh_hpa) for run in near)
-    tracks = _named_apart([_with_runway(track, frame, runway) for track in found if track is not None])
+    columns.table.warn(*filter(None, (unit.warning for unit in units.values())))
+    scales = {name: unit.scale for name, unit in units.items() if unit.is_usable}
+    found = _departures([_in_si(run, scales, columns) for run in near], frame, runway, file.qnh_hpa)
+    tracks = _named_apart([_with_runway(track, frame, runway) for track in found])
     if not tracks:
         raise _no_departure(columns, frame, runs)
     facts = [
         f"{columns.form}: {len(points):,} rows, with {len(tracks):,} "
         f"departure{'' if len(tracks) == 1 else 's'} from this airport.",
-        "; ".join(f"{_label(name)}: {phrase}" for name, (_, phrase) in units.items()) + ".",
+        "; ".join(f"{_label(name)}: {unit.phrase}" for name, unit in units.items()) + ".",
     ]
     if others := len(runs) - len(tracks):
         facts.append(f"Arrivals, flights elsewhere and fragments left out: {others:,}.")
@@ -68,6 +76,34 @@ def read_tracks(file: TrackFile, frame: LocalFrame, runway: Runway) -> tuple[tup
         facts.append(f"Rows dropped: {', '.join(f'{count:,} {why}' for why, count in (+dropped).items())}.")
     facts += [_described(track, frame) for track in tracks[:_DESCRIBED]]
     return tracks, columns.table.reading(*facts)
+
+
+def _departures(
+    runs: list[Run], frame: LocalFrame, runway: Runway, qnh_hpa: float | None
+) -> Iterator[FlownTrack]:
+    neighbours = cache(lambda: _neighbours(frame, runway))
+    departed: Run | None = None
+    for run in runs:
+        pause_s = run.positions.time_s[0] - departed.positions.time_s[-1] if departed else math.inf
+        if departed and run.aliases == departed.aliases and 0 <= pause_s < _SHORTEST_RUN_S:
+            continue  # the rest of a flight that a jump cut in two
+        if (track := flown_track(run, runway, qnh_hpa, neighbours)) is not None:
+            departed = run
+            yield track
+
+
+def _neighbours(frame: LocalFrame, runway: Runway) -> list[Runway]:
+    """The runways of other airports nearby. None are known where OurAirports lacks the scenario's own."""
+    records = runways_near(frame.lat, frame.lon, 1.5 * _FIRST_SIGHT_M)
+    ends = [(frame.point(one.lat, one.lon), frame.point(one.end_lat, one.end_lon)) for one in records]
+    if not records or math.hypot(*ends[0][0]) > runway.length_m:
+        return []
+    return [
+        Runway(record.name, Pose(x, y, math.atan2(far_y - y, far_x - x)), length_m, record.elevation_ft * FT)
+        for record, ((x, y), (far_x, far_y)) in zip(records, ends, strict=True)
+        if record.airport != records[0].airport
+        and (length_m := math.hypot(far_x - x, far_y - y)) > _AIRSTRIP_M
+    ]
 
 
 def _label(name: str) -> str:
@@ -85,7 +121,8 @@ def _aircraft(columns: TrackColumns, file: TrackFile) -> Iterator[Ints]:
         if file.flight.casefold() not in {name.casefold() for name in known}:
             raise InputError(
                 f"{file.path.name} has no flight '{file.flight}'.{did_you_mean(file.flight, known)} "
-                f"It has {', '.join(sorted(known)[:20]) or 'no callsigns or ids'}. Mend or remove `flight`."
+                f"It has {', '.join(sorted(known)[:20]) or 'no callsigns or ids'}. Mend or remove `flight`.",
+                option="flight",
             )
     for rows in keys.groupby(keys, sort=False).indices.values():
         # Flights pasted one under another may each count their time from zero.
@@ -101,12 +138,17 @@ def _runs(columns: TrackColumns, points: Floats, rows: Ints, dropped: Counter[st
     fresh = without_repeats(Series.of(columns.position_time_s[rows], points[rows]))
     dropped["with no time or position"] += len(rows) - placed
     dropped["that repeat a position"] += placed - len(fresh)
-    rows = rows[np.argsort(columns.time_s[rows], kind="stable")]
-    time_s = columns.time_s[rows]
-    measured = {name: Series.of(time_s, column.values[rows]) for name, column in columns.measured.items()}
-    for heard in np.split(np.arange(len(fresh)), np.flatnonzero(np.diff(fresh.time_s) > _LOST_S) + 1):
-        positions = without_spikes(fresh[heard], slack=150.0, rate=400.0, acceleration=8.0, jitter_s=2.0)
-        dropped["that jump"] += len(heard) - len(positions)
+    heard = len(fresh)
+    fresh, time_s, steps = _on_one_clock(fresh, columns.time_s[rows])
+    order = np.argsort(time_s, kind="stable")
+    rows, time_s = rows[order], time_s[order]
+    values = {name: column.values for name, column in columns.measured.items()} | {
+        CLIMB_RATE: columns.climb_rates
+    }
+    measured = {name: Series.of(time_s, column[rows]) for name, column in values.items()}
+    dropped["that jump"] += heard
+    for positions in _unbroken(fresh):
+        dropped["that jump"] -= len(positions)
         for start_s, end_s in _fast_spells(positions):
             during = rows[np.searchsorted(time_s, start_s - 1.0) : np.searchsorted(time_s, end_s, "right")]
             callsign, key, kind = (
@@ -119,7 +161,28 @@ def _runs(columns: TrackColumns, points: Floats, rows: Ints, dropped: Counter[st
                 positions.between(start_s, end_s),
                 positions.between(start_s - _TAXI_S, start_s)[:-1],
                 {name: series.between(start_s - _TAXI_S, end_s) for name, series in measured.items()},
+                steps,
             )
+
+
+def _on_one_clock(positions: Series, time_s: Floats) -> tuple[Series, Floats, Series]:
+    """The positions and the rows' times with each step of the clock undone, and the steps.
+
+    A clock that steps back mixes two parts of the path, so its step shows only once the jumps are gone.
+    """
+    steps = clock_steps(reduce(Series.then, _joined(positions), positions[:0]))
+    on_clock = Series(mended(steps.time_s, steps), steps.values)
+    return Series.of(mended(positions.time_s, steps), positions.values), mended(time_s, steps), on_clock
+
+
+def _joined(positions: Series) -> Iterator[Series]:
+    """The parts of an aircraft's path between long silences and lasting jumps."""
+    for heard in np.split(np.arange(len(positions)), np.flatnonzero(np.diff(positions.time_s) > _LOST_S) + 1):
+        yield from stretches(positions[heard], slack=_SLACK_M, rate=_FASTEST_MS)
+
+
+def _unbroken(positions: Series) -> Iterator[Series]:
+    return (without_spikes(part, _SLACK_M, acceleration=8.0, jitter_s=2.0) for part in _joined(positions))
 
 
 def _commonest(texts: list[str], rows: Ints) -> str:
@@ -148,8 +211,8 @@ def _fast_spells(positions: Series) -> Iterator[tuple[float, float]]:
     stopped = (np.diff(samples) > 1) & (np.diff(time_s[samples]) > _LANDED_S)
     for spell in np.split(samples, np.flatnonzero(stopped) + 1):
         # A blip just before the roll is no part of it.
-        stretches = np.split(spell, np.flatnonzero(np.diff(spell) > 1) + 1)
-        first = next((part[0] for part in stretches if len(part) and np.ptp(time_s[part]) > 10.0), len(fast))
+        parts = np.split(spell, np.flatnonzero(np.diff(spell) > 1) + 1)
+        first = next((part[0] for part in parts if len(part) and np.ptp(time_s[part]) > 10.0), len(fast))
         spell_s = time_s[spell[spell >= first]]
         spell_s = spell_s[spell_s - spell_s[:1] <= _LONGEST_RUN_S]
         if len(spell_s) >= 4 and spell_s[-1] - spell_s[0] > _SHORTEST_RUN_S:
@@ -157,7 +220,10 @@ def _fast_spells(positions: Series) -> Iterator[tuple[float, float]]:
 
 
 def _in_si(run: Run, scales: dict[str, float], columns: TrackColumns) -> Run:
-    measured = {name: Series(one.time_s, one.values * scales[name]) for name, one in run.measured.items()}
+    measured = {
+        name: Series(run.measured[name].time_s, run.measured[name].values * scale)
+        for name, scale in scales.items()
+    }
     altitudes = measured["altitude"]
     if "thrust" in measured and "corrected" in columns.measured["thrust"].header.lower() and len(altitudes):
         thrust = measured["thrust"]
@@ -221,15 +287,23 @@ def _no_departure(columns: TrackColumns, frame: LocalFrame, runs: list[Run]) -> 
         f"Its positions span latitudes {lat.min():.3f} to {lat.max():.3f} and longitudes {lon.min():.3f} to "
         f"{lon.max():.3f}, and come within {nearest_m / 1000:,.0f} km."
     )
+    option: str | None
     if swapped_m < _FIRST_SIGHT_M < nearest_m:
         mend = "Latitude and longitude seem to be swapped: set `lat_column` and `lon_column`."
+        option = "lat_column"
     elif not runs:
         mend = (
             "Nothing in it moves at flying speed for half a minute: does `time_column` hold dates or seconds?"
         )
+        option = "time_column"
     elif nearest_m < _FIRST_SIGHT_M:
-        mend = "None starts low by the runway and climbs: are they arrivals, or is `altitude_unit` wrong?"
+        mend = (
+            "None starts low by the runway and climbs: are they arrivals or another airport's flights, "
+            "or is `altitude_unit` wrong?"
+        )
+        option = "altitude_unit"
     else:
         start = frame.position(*runs[0].positions.values[0])
         mend = f"{runs[0].name} starts at {start[0]:.3f}, {start[1]:.3f}. Use a scenario for that airport."
-    return InputError(f"{opening} {extent} {mend}")
+        option = None
+    return InputError(f"{opening} {extent} {mend}", option=option)

@@ -10,6 +10,7 @@ from scipy.linalg import solveh_banded
 from ...arrays import Bools, Floats, Ints
 
 _LOOK_BACK = 40  # runs of samples that one bad patch may span
+_SHORTEST_STRETCH, _MOST_STRETCHES = 6, 200
 _ROUNDS = 6
 _GAP_S = 15.0
 
@@ -63,14 +64,28 @@ def without_repeats(series: Series) -> Series:
     return series[changed]
 
 
-def without_spikes(series: Series, slack: float, rate: float, acceleration: float, jitter_s: float) -> Series:
-    """The samples that an aircraft can join, given bounds on the value's rate and acceleration.
+def stretches(series: Series, slack: float, rate: float) -> list[Series]:
+    """The longest chain of samples with no impossible jump, and any long ones wholly before or after it.
+
+    `rate` bounds how fast the value changes, and `slack` allows for noise in it. They come in order of time.
+    """
+    found, left = [], [series]
+    while left and len(found) < _MOST_STRETCHES:
+        part = left.pop()
+        kept = _longest_chain(part, slack, rate) if len(part) > 2 else np.ones(len(part), bool)
+        if found and kept.sum() < _SHORTEST_STRETCH:
+            continue
+        found.append(part[kept])
+        if len(chain := np.flatnonzero(kept)):
+            left += [rest for rest in (part[chain[-1] + 1 :], part[: chain[0]]) if len(rest)]
+    return sorted(found, key=lambda stretch: stretch.time_s[:1].sum())
+
+
+def without_spikes(series: Series, slack: float, acceleration: float, jitter_s: float) -> Series:
+    """The samples that an aircraft can join, given a bound on the value's acceleration.
 
     `slack` allows for noise in the value, and `jitter_s` for noise in its time.
     """
-    if len(series) < 3:
-        return series
-    series = series[_longest_chain(series, slack, rate)]
     for _ in range(_ROUNDS):
         if len(series) < 3:
             break

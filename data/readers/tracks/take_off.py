@@ -5,7 +5,9 @@ the roll is always rebuilt, at constant acceleration, and the aerodrome's pressu
 """
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -14,7 +16,8 @@ from ...arrays import Floats
 from ...features import Runway
 from ...flown import FlownTrack
 from ...units import FT
-from .series import Series, off_chord, size, smooth, without_repeats, without_spikes
+from ...words import listed
+from .series import Series, off_chord, size, smooth, stretches, without_repeats, without_spikes
 
 AIRPORT_RADIUS_M = 8000.0  # from the middle of the scenario's runway to the start of any other
 PRESSURE_SPREAD_M = 450.0  # how far weather moves an aerodrome's pressure altitude: some 50 hPa
@@ -23,6 +26,7 @@ _DATED_S = 1e8  # smaller times count from midnight or from the start of the rec
 _LONGEST_M = 450_000.0
 _LEAST_CLIMB_M = 100.0
 _HIGHEST_FIRST_SIGHT_M = 1200.0
+_LARGEST_ALTITUDE_STEP_M = 1000.0
 _AIRBORNE_M = 20.0  # below this, the rotation's own pressure error hides the climb
 _ROLL_MS2 = 1.8  # a jet's mean acceleration, where the feed shows none
 _FASTEST_LIFT_OFF_MS = 85.0
@@ -41,6 +45,7 @@ class Run:
     positions: Series
     taxi: Series  # the positions just before
     measured: dict[str, Series]
+    clock_steps: Series  # seconds that were added to its times, and when
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +55,7 @@ class _Roll:
     positions: Series
     speeds: Series
     lift_off_s: float
+    traced: tuple[Floats, Floats]  # where and in which direction it starts, going by the feed alone
 
 
 def runway_middle(runway: Runway) -> Floats:
@@ -66,8 +72,13 @@ def is_on(runway: Runway, point: Floats, direction: Floats) -> bool:
     return bool(direction @ axis > math.cos(math.radians(15)) and across < allowed_m and along > -1000.0)
 
 
-def flown_track(run: Run, runway: Runway, qnh_hpa: float | None) -> FlownTrack | None:
-    """The run as a departure from the runway's airport, or None if it is not one. Its values are in SI."""
+def flown_track(
+    run: Run, runway: Runway, qnh_hpa: float | None, neighbours: Callable[[], Sequence[Runway]]
+) -> FlownTrack | None:
+    """The run as a departure from the runway's airport, or None if it is not one. Its values are in SI.
+
+    `neighbours` gives the runways of the other airports nearby.
+    """
     first_s = run.positions.time_s[0]
     reported = run.measured.get("ground_speed", Series(np.empty(0), np.empty(0)))
     seen = _motion(run.positions, without_repeats(reported))
@@ -83,6 +94,8 @@ def flown_track(run: Run, runway: Runway, qnh_hpa: float | None) -> FlownTrack |
     roll = _roll(run, seen, min(lift_off_s, heights.time_s[0] - 1.0), runway, notes)
     if np.linalg.norm(roll.positions.values[0] - runway_middle(runway)) > AIRPORT_RADIUS_M:
         return None
+    if not is_on(runway, *roll.traced) and any(_starts_on(other, *roll.traced) for other in neighbours()):
+        return None
     speeds = roll.speeds.then(seen.reported)
     whole = _motion(roll.positions.then(run.positions), speeds)
     time_s = whole.speeds.time_s
@@ -93,6 +106,13 @@ def flown_track(run: Run, runway: Runway, qnh_hpa: float | None) -> FlownTrack |
         return None
     if (gap_s := np.diff(run.positions.between(first_s, time_s[-1]).time_s).max(initial=0)) > 65.0:
         notes.append(f"A gap of {gap_s:.0f} s is bridged.")
+    if len(steps := run.clock_steps.between(first_s, time_s[-1])):
+        notes.append(
+            f"Its clock steps by {listed([f'{step_s:.0f} s' for step_s in steps.values])}, which is mended."
+        )
+    given, used = (len(one.between(first_s, time_s[-1])) for one in (run.measured["altitude"], altitudes))
+    if given > used:
+        notes.insert(0, f"Altitudes dropped as out of its reach: {given - used:,}.")
     cas, thrust, flow, mass = (
         _recorded(run.measured.get(name), time_s, roll.lift_off_s, name, notes)
         for name in ("cas", "thrust", "fuel_flow", "mass")
@@ -109,6 +129,15 @@ def flown_track(run: Run, runway: Runway, qnh_hpa: float | None) -> FlownTrack |
         notes=tuple(notes),
         start_s=float(time_s[0]) if time_s[0] > _DATED_S else None,
     )
+
+
+def _starts_on(runway: Runway, point: Floats, direction: Floats) -> bool:
+    """Whether a roll starts along the runway, within the error of tracing a climb back to the ground."""
+    start, axis = _axis(runway)
+    along_m = float((point - start) @ axis)
+    across_m = float(np.linalg.norm(point - start - along_m * axis))
+    is_aligned = direction @ axis > math.cos(math.radians(20))
+    return bool(is_aligned and across_m < 500.0 and -2000.0 < along_m < runway.length_m)
 
 
 def _axis(runway: Runway) -> tuple[Floats, Floats]:
@@ -169,7 +198,21 @@ def _credible(altitudes: Series, first_s: float, elevation_m: float) -> Series:
     """Transponders on the ground are often credited with the altitude of another, far overhead."""
     reach_m = _HIGHEST_FIRST_SIGHT_M + PRESSURE_SPREAD_M + 40.0 * np.maximum(altitudes.time_s - first_s, 0.0)
     possible = (altitudes.values < np.minimum(elevation_m + reach_m, 20_000.0)) & (altitudes.values > -1000.0)
-    return without_spikes(altitudes[possible], slack=30.0, rate=45.0, acceleration=2.5, jitter_s=1.0)
+    parts = stretches(altitudes[possible], slack=30.0, rate=45.0)
+    longest = max(parts, key=len)
+    # A feed that changes its source or its clock steps once, and climbs on. Junk stands still or is far off.
+    kept = [
+        part
+        for part in parts
+        if part is longest
+        or (np.ptp(part.values) > _LEAST_CLIMB_M and _step_m(part, longest) < _LARGEST_ALTITUDE_STEP_M)
+    ]
+    return without_spikes(reduce(Series.then, kept), slack=30.0, acceleration=2.5, jitter_s=1.0)
+
+
+def _step_m(one: Series, other: Series) -> float:
+    earlier, later = sorted((one, other), key=lambda part: part.time_s[0])
+    return float(abs(later.values[0] - earlier.values[-1]))
 
 
 def _climb_rate_ms(climb: Series) -> float:
@@ -233,6 +276,8 @@ def _climb(heights: Series, first_s: float) -> Series | None:
     climb = heights[grounded[-1] + 1 if len(grounded) else 0 : last + 1]
     if len(climb) < 3 or climb.time_s[-1] - climb.time_s[0] < 10.0:
         return None
+    if heights.values[0] - np.min(heights.values[: top + 1]) > 1.5 * _LEAST_CLIMB_M and not len(grounded):
+        return None  # an approach that goes around
     return climb if heights.values[top] - max(heights.values[0], 0.0) > _LEAST_CLIMB_M else None
 
 
@@ -264,12 +309,16 @@ def _roll(run: Run, seen: _Motion, lift_off_s: float, runway: Runway, notes: lis
     roll_m = float(end_ms**2 / (2 * acceleration))
     start = _lined_up(run.taxi, first, direction, roll_m + aloft_m)
     threshold, axis = _axis(runway)
+    traced = (first - direction * (roll_m + aloft_m) if start is None else start), direction
     if start is None:
-        start, source = first - direction * (roll_m + aloft_m), "back along its first heading"
-        on_runway = is_on(runway, first, direction)
-        if (on_runway and (airborne or (start - threshold) @ axis < 0)) or (
-            aloft_m > 1000.0 and _has_turned_from(runway, first, direction)
-        ):
+        start, source = traced[0], "back along its first heading"
+        on_runway = is_on(runway, first, direction) and (airborne or (start - threshold) @ axis < 0)
+        has_turned = aloft_m > 1000.0 and _has_turned_from(runway, first, direction)
+        # From this runway, an aircraft so far out would be much higher.
+        in_reach = (
+            np.linalg.norm(first - threshold) < max(runway.length_m, 1.4 * roll_m) + 2.5 * aloft_m + 1000.0
+        )
+        if (on_runway or has_turned) and in_reach:
             start, direction, source = threshold, axis, f"from the start of runway {runway.name}"
         notes.append(
             f"The feed misses {'the' if airborne else 'the start of the'} roll: it is rebuilt {source}."
@@ -288,7 +337,7 @@ def _roll(run: Run, seen: _Motion, lift_off_s: float, runway: Runway, notes: lis
     share = np.arange(0.0, roll_s - 0.5) / roll_s
     time_s = end_s - roll_s * (1 - share)
     positions = Series(time_s, start + np.outer(roll_m * share**2, direction))
-    return _Roll(positions, Series(time_s, end_ms * share), end_s - 1.0 if airborne else lift_off_s)
+    return _Roll(positions, Series(time_s, end_ms * share), end_s - 1.0 if airborne else lift_off_s, traced)
 
 
 def _lined_up(taxi: Series, first: Floats, direction: Floats, expected_m: float) -> Floats | None:

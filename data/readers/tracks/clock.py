@@ -1,0 +1,56 @@
+"""Steps in a feed's clock: the aircraft seems to leap along its path, and flies on as before."""
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from ...arrays import Floats
+from .series import Series, size
+
+_AROUND = 5  # samples on each side that show the motion
+_LEAST_STEP_S, _LONGEST_STEP_S = 8.0, 600.0
+_LONGEST_INTERVAL_S = 120.0  # a longer silence can hide a turn
+_FLYING_MS = (45.0, 400.0)
+
+
+def clock_steps(positions: Series) -> Series:
+    """Each step: the last time before it, and the seconds to add to all later times."""
+    steps: list[tuple[float, float]] = []
+    if len(positions) > 2 * _AROUND + 2:
+        intervals_s, moves = np.diff(positions.time_s), np.diff(positions.values, axis=0)
+        velocity = median_filter(moves / intervals_s[:, None], size=(2 * _AROUND + 1, 1), mode="mirror")
+        speed_ms = size(velocity)
+        is_odd = size(moves - velocity * intervals_s[:, None]) > _LEAST_STEP_S * speed_ms
+        is_odd &= (speed_ms > _FLYING_MS[0]) & (intervals_s < _LONGEST_INTERVAL_S)
+        for at in np.flatnonzero(is_odd[_AROUND:-_AROUND]) + _AROUND:
+            if step_s := _lasting_step_s(positions[at - _AROUND : at + _AROUND + 2]):
+                steps.append((positions.time_s[at], step_s))
+    return Series(*np.reshape(steps, (-1, 2)).T)
+
+
+def mended(time_s: Floats, steps: Series) -> Floats:
+    """The times, as a clock without those steps would have given them."""
+    return np.asarray(time_s + np.r_[0.0, np.cumsum(steps.values)][np.searchsorted(steps.time_s, time_s)])
+
+
+def _lasting_step_s(around: Series) -> float:
+    """The time that is missing in the middle interval, or 0 unless all the samples around agree on it."""
+    velocities = np.diff(around.values, axis=0) / np.diff(around.time_s)[:, None]
+    before, after = np.median(velocities[:_AROUND], axis=0), np.median(velocities[-_AROUND:], axis=0)
+    slower_ms, faster_ms = sorted(np.hypot(*velocity) for velocity in (before, after))
+    is_steady = _FLYING_MS[0] < slower_ms and faster_ms < min(1.5 * slower_ms, _FLYING_MS[1])
+    if not is_steady or before @ after < 0:
+        return 0.0
+    direction = (before + after) / np.hypot(*(before + after))
+    moves = np.diff(around.values, axis=0)
+    along_m = float(moves[_AROUND] @ direction)
+    if np.hypot(*(moves[_AROUND] - along_m * direction)) > 150.0 + 0.4 * abs(along_m):
+        return 0.0
+    lengths_m = np.where(moves @ direction < 0, -1.0, 1.0) * size(moves)
+    lags_s = lengths_m / ((slower_ms + faster_ms) / 2) - np.diff(around.time_s)
+    step_s = float(lags_s[_AROUND])
+    lasts = all(
+        abs(lags_s[_AROUND - reach : _AROUND + reach + 1].sum() - step_s) < 0.35 * abs(step_s)
+        for reach in (1, 3, _AROUND)
+    )
+    least_s = max(_LEAST_STEP_S, 0.4 * np.diff(around.time_s)[_AROUND])
+    return step_s if lasts and least_s < abs(step_s) < _LONGEST_STEP_S else 0.0
