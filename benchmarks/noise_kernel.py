@@ -16,14 +16,18 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numba
 import numpy as np
+from studies import EUROSTAT, joint_problem, study_of
 
 from quietclimb.altitude.noise import equations, segments, twin
-from quietclimb.altitude.noise.model import NoiseModel, awakenings, sel_db
+from quietclimb.altitude.noise.model import NoiseModel, awakenings, extra_awakenings, lamax_db, sel_db
 from quietclimb.altitude.noise.receivers import Receivers
+from quietclimb.altitude.problems.scoring import Scorer
 from quietclimb.data.grid import Grid
 from quietclimb.data.readers.anp.find import find_aircraft
 from quietclimb.data.trajectory import BANK, COLUMNS, DISTANCE, GROUND_SPEED, HEIGHT, THRUST, Flights, X, Y
@@ -56,13 +60,14 @@ def square(side: int) -> tuple[Grid, Receivers]:
     return grid, Receivers.on_grid(grid, np.full(grid.shape, 100.0))
 
 
-def best_seconds(work: Callable[[], object], threads: int = 1) -> float:
+def best_seconds(work: Callable[[], object], threads: int = 1, repeats: int = 6) -> float:
+    """On one core it is CPU time, which other programs disturb least."""
     numba.config.NUMBA_NUM_THREADS = threads
-    seconds = []
-    for _ in range(8):
-        start = time.perf_counter()
+    clock, seconds = time.process_time if threads == 1 else time.perf_counter, []
+    for _ in range(repeats):
+        start = clock()
         work()
-        seconds.append(time.perf_counter() - start)
+        seconds.append(clock() - start)
     return min(seconds)
 
 
@@ -105,40 +110,53 @@ def show(what: str, figure: str, remark: str = "") -> None:
 
 
 def compare_pairs(model: NoiseModel, peer_python: str | None) -> None:
-    (grid, receivers), flight, batch = square(160), departures(1), departures(32)
+    (grid, receivers), flight, batch = square(160), departures(1), departures(16)
     rows = segments.segment(flight)[0]
     pairs, batch_pairs = (
         len(segments.segment(flights).rows) * len(receivers) / 1e6 for flights in (flight, batch)
     )
-    baseline, name = pairs / best_seconds(lambda: twin.sel_db(model, flight, receivers)), "the twin"
-    show("NumPy twin", f"{baseline:.1f} M pairs/s", f"{len(rows)} segments x {len(receivers):,} receivers")
-    if peer_python:
-        peer = run_peer(peer_python, model, rows, grid)
-        baseline, name = pairs / float(peer["seconds"]), f"phonometry {peer['version']}"
-        ours = sel_db(model, flight, receivers)[0]
-        difference = np.abs(peer["sel_db"].ravel() - ours)[ours >= 65]
-        rms = np.sqrt(np.mean(difference**2))
-        agreement = f"above 65 dB it differs by {rms:.3f} dB rms, {difference.max():.2f} at most"
-        show(name, f"{baseline:.1f} M pairs/s", agreement)
-    else:
+    print(f"{len(rows)} segments x {len(receivers):,} receivers")
+    peer = run_peer(peer_python, model, rows, grid) if peer_python else None
+    if peer is None:
         print("No Python with phonometry was found, so the twin stands in for it. See --help.")
-    one, two = (
-        batch_pairs / best_seconds(lambda: sel_db(model, batch, receivers), threads) for threads in (1, 2)
-    )
-    show("kernel, one core, nothing skipped", f"{one:.0f} M pairs/s", f"{one / baseline:.0f} x {name}")
-    show("kernel, two cores, nothing skipped", f"{two:.0f} M pairs/s", f"{two / one:.2f} x one core")
+    for metric, kernel, plain in (("SEL", sel_db, twin.sel_db), ("LAmax", lamax_db, twin.lamax_db)):
+        baseline, name = pairs / best_seconds(partial(plain, model, flight, receivers), 1, 2), "the twin"
+        show(f"{metric}, NumPy twin", f"{baseline:.1f} M pairs/s")
+        if peer:
+            baseline, name = pairs / float(peer[f"{metric} seconds"]), f"phonometry {peer['version']}"
+            ours = kernel(model, flight, receivers)[0]
+            difference = np.abs(peer[metric].ravel() - ours)[ours >= 65]
+            rms = np.sqrt(np.mean(difference**2))
+            agreement = f"above 65 dB it differs by {rms:.3f} dB rms, {difference.max():.2f} at most"
+            show(f"{metric}, {name}", f"{baseline:.1f} M pairs/s", agreement)
+        one, two = (batch_pairs / best_seconds(partial(kernel, model, batch, receivers), n) for n in (1, 2))
+        show(f"{metric}, one core, nothing skipped", f"{one:.0f} M pairs/s", f"{one / baseline:.0f} x {name}")
+        show(f"{metric}, two cores, nothing skipped", f"{two:.0f} M pairs/s", f"{two / one:.2f} x one core")
 
 
-def compare_awakenings(model: NoiseModel) -> None:
-    (_, receivers), batch, few = square(160), departures(64), departures(2)
-    slow = best_seconds(lambda: twin.awakenings(model, few, receivers)) / len(few)
-    for threads, cores in ((1, "one core"), (2, "two cores")):
-        fast = best_seconds(lambda: awakenings(model, batch, receivers), threads) / len(batch)
-        show(
-            f"awakenings with skipping, {cores}",
-            f"{fast * 1e3:.2f} ms a flight",
-            f"{slow / fast:.0f} x the twin",
-        )
+def compare_objectives(model: NoiseModel) -> None:
+    (_, receivers), batch, flight = square(160), departures(64), departures(1)
+    for kernel, plain in ((extra_awakenings, twin.extra_awakenings), (awakenings, twin.awakenings)):
+        slow = best_seconds(partial(plain, model, flight, receivers), 1, 2)
+        fast = best_seconds(partial(kernel, model, batch, receivers)) / len(batch)
+        show(f"{kernel.__name__}, one core", f"{fast * 1e3:.2f} ms a flight", f"{slow / fast:.0f} x the twin")
+
+
+def compare_evaluations() -> None:
+    """Decoding, flight, rules and noise, for designs near the search's starts. Every one is scored."""
+    if not EUROSTAT.exists():
+        print(f"A whole evaluation is not timed, as there is no {EUROSTAT}.")
+        return
+    problem, starts = joint_problem(study_of("schiphol-spijkerboor", EUROSTAT, format=2))
+    random, space = np.random.default_rng(0), problem.space
+    near = starts[random.integers(len(starts), size=64)]
+    x = space.nearest(near + 0.01 * random.normal(size=near.shape) * (space.upper - space.lower))
+    scorer = Scorer(problem.scorer.case, extra_awakenings)
+    problem, flights = replace(problem, scorer=scorer), problem.shape.fly(scorer, x[:4])[0]
+    slow = best_seconds(partial(twin.extra_awakenings, scorer.model, flights, scorer.residents), 1, 2) / 4
+    fast = best_seconds(partial(problem.evaluate, x, np.full(len(x), np.inf))) / len(x)
+    remark = f"{slow / fast:.0f} x the twin's noise alone"
+    show("a whole evaluation at Schiphol, one core", f"{fast * 1e3:.2f} ms a flight", remark)
 
 
 def measure_memory(model: NoiseModel) -> None:
@@ -163,8 +181,9 @@ def main() -> None:
     peer_python = parser.parse_args().peer_python or find_peer()
     model = NoiseModel.at(find_aircraft("B738").noise, 1.0, 1.0)
     compare_pairs(model, peer_python)
-    compare_awakenings(model)
+    compare_objectives(model)
     measure_memory(model)
+    compare_evaluations()
 
 
 if __name__ == "__main__":

@@ -10,12 +10,15 @@ from phonometry.aircraft.airport_noise import noise_contour
 
 def main(case_path: str, result_path: str) -> None:
     case = dict(np.load(case_path))
-    seconds = []
-    for _ in range(5):
-        start = time.perf_counter()
-        contour = noise_contour(**case)
-        seconds.append(time.perf_counter() - start)
-    np.savez(result_path, seconds=min(seconds), sel_db=contour.level, version=version("phonometry"))
+    results = {"version": version("phonometry")}
+    for name, metric in (("SEL", "exposure"), ("LAmax", "maximum")):
+        seconds = []
+        for _ in range(3):
+            start = time.process_time()
+            contour = noise_contour(**case, metric=metric)
+            seconds.append(time.process_time() - start)
+        results |= {name: contour.level, f"{name} seconds": min(seconds)}
+    np.savez(result_path, **results)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,8 @@
-"""The fast Doc 29 kernel: one segment against one block of receivers, in single precision.
+"""The fast Doc 29 kernel: a few segments against one block of receivers, in single precision.
 
 Every loop runs over a block's lanes with no branch and no look-up, so LLVM turns it into vector instructions.
-Arrays are flat with constant offsets, which lets it see that their runs do not overlap.
+Arrays are flat with constant offsets, which lets it see that their runs do not overlap. One segment is
+a long chain of dependent steps, so each step is taken for a batch of them, which the processor overlaps.
 
 The tables are linear in power only between two rows. A segment whose thrust crosses a row becomes several
 *pieces* with the same geometry, each of which counts only at the receivers whose thrust lies between its two
@@ -12,7 +13,7 @@ import math
 
 import numpy as np
 
-from ...data.arrays import Floats
+from ...data.arrays import Floats, Ints
 from ...data.compiled import compiled_with
 from . import segments
 from .approximations import (
@@ -32,7 +33,7 @@ from .approximations import (
 )
 from .blocks import EAST, LANES, NORTH, UP, Singles
 from .equations import LEAST_FRACTION, REFERENCE_SPEED_MS, START_OF_ROLL_REACH_M
-from .tables import BINS, CURVE, KNOTS, LEVEL, SHORTNESS, KernelTables
+from .tables import CURVE, KNOTS, LEVEL, SHORTNESS, KernelTables
 
 # Pieces are stored field by field, as `tiles[tile, FIELD + slot]`, so that the bounds vectorise over them.
 SLOTS = 16
@@ -43,9 +44,10 @@ _THRUST, _THRUST_RISE, _ROWS, _LOWER_ROW, _FROM, _TO, PLANE, GAIN, SPARE = range
     15 * SLOTS, 24 * SLOTS, SLOTS
 )
 
-# Runs of the work array. The total is an energy; the level is log2 of one.
-TOTAL, _ALONG, _LEFT, _RANGE2, _WEIGHT, _LATERAL, _ABOVE, _SINE2 = range(0, 8 * LANES, LANES)
-_LEVEL, _SHORTNESS, WORK = range(8 * LANES, 11 * LANES, LANES)
+# Runs of a row of the work array, which has a row for each piece of a batch. The level is log2 of an energy.
+_ALONG, _LEFT, _RANGE2, _WEIGHT, _LATERAL, _ABOVE, _SINE2 = range(0, 7 * LANES, LANES)
+_LOG_RANGE2, _LEVEL, _SHORTNESS, WORK = range(7 * LANES, 11 * LANES, LANES)
+BATCH = 12  # as many as stay in the fastest cache
 
 _copied = compiled_with(inline="always")  # into each caller, before types are worked out
 
@@ -118,36 +120,40 @@ def _set_thrust(
     plane = 0
     for limit in tables.bound_thrusts_n:
         plane += limit < (max(start, end) if highest else higher)
-    piece[PLANE] = plane * BINS * BINS
+    piece[PLANE] = plane
 
 
 @helper
-def add_piece(piece: Singles, block: Singles, tables: KernelTables, work: Singles) -> None:
-    """Add a piece's energy to `work[TOTAL + lane]`; for LAmax, keep the larger."""
-    if tables.peak or piece[ROLLS]:
-        _look(piece, block, ZERO, piece[LENGTH] if tables.peak else HUGE, True, work)
-    else:
-        _look(piece, block, -HUGE, HUGE, False, work)
-    _correct(tables.installation, work)
-    if piece[ROLLS]:
-        _correct_behind_roll(tables.start_of_roll, work)
-    _read_tables(tables.curves[int(piece[_ROWS])], work)
-    if tables.peak:
-        for lane in range(LANES):
-            work[TOTAL + lane] = max(work[TOTAL + lane], exp2(work[_LEVEL + lane]))
-    else:
-        _add_exposure(piece, work)
-
-
-@_copied
-def _look(
-    piece: Singles, block: Singles, behind: Single, ahead: Single, has_ends: bool, work: Singles
+def add_pieces(
+    tiles: Singles, chosen: Ints, block: Singles, tables: KernelTables, work: Singles, total: Singles
 ) -> None:
+    """Add the energy of at most `BATCH` pieces to `total[lane]`; for LAmax, keep the largest."""
+    count = len(chosen)
+    for row in range(count):
+        _look(piece_at(tiles, chosen[row]), block, tables.peak, work[row])
+    for row in range(count):
+        _correct(tables.installation, work[row])
+    for row in range(count):
+        piece = piece_at(tiles, chosen[row])
+        if piece[ROLLS]:
+            _correct_behind_roll(tables.start_of_roll, work[row])
+        _read_level(tables.curves[int(piece[_ROWS]), LEVEL:], work[row])
+    if tables.peak:
+        _keep_loudest(work, count, total)
+        return
+    for row in range(count):
+        _read_shortness(tables.curves[int(piece_at(tiles, chosen[row])[_ROWS]), SHORTNESS:], work[row])
+    for row in range(count):
+        _add_exposure(piece_at(tiles, chosen[row]), work[row], total)
+
+
+@inlined
+def _look(piece: Singles, block: Singles, peak: bool, work: Singles) -> None:
     """The geometry of the piece from each receiver, and the thrust and speed at its nearest point.
 
-    If it `has_ends`, then `behind` and `ahead` of those distances along it the nearest end stands in for the
-    line.
+    The nearest end stands in for the line behind the roll, and for LAmax beyond either end.
     """
+    behind, ahead = ZERO if peak or piece[ROLLS] else -HUGE, piece[LENGTH] if peak else HUGE
     x, y, z, length = piece[START_X], piece[START_Y], piece[START_Z], piece[LENGTH]
     ux, uy, uz, secant = piece[UNIT_X], piece[UNIT_Y], piece[UNIT_Z], piece[SECANT]
     cos_bank, sin_bank = piece[_COS_BANK], piece[_SIN_BANK]
@@ -162,7 +168,7 @@ def _look(
         below_nearest = uz * nearest - up
         east, north = east - ux * nearest, north - uy * nearest
         ground = np.sqrt(east * east + north * north)
-        from_end = has_ends & ((along < behind) | (along > ahead))
+        from_end = (along < behind) | (along > ahead)
         lateral = ground if from_end else abs(left)
         below = below_nearest if from_end else (uz * along - up) * secant
         aside = (ground if left > ZERO else -ground) if from_end else left
@@ -186,6 +192,7 @@ def _correct(installation: Singles, work: Singles) -> None:
         short_of_one = dip * sine2 * (ONE - sine2)
         engines = b * log2(a + (ONE - a) * sine2) + (f32(0.79) * short_of_one + f32(1.441)) * short_of_one
         work[_LEVEL + lane] += engines - lateral_attenuation(work[_ABOVE + lane], work[_LATERAL + lane])
+        work[_LOG_RANGE2 + lane] = log2(work[_RANGE2 + lane])
 
 
 @inlined
@@ -202,15 +209,21 @@ def _correct_behind_roll(start_of_roll: Singles, work: Singles) -> None:
 
 
 @inlined
-def _read_tables(curves: Singles, work: Singles) -> None:
-    level, louder = curves[LEVEL:], curves[LEVEL + CURVE :]
-    shortness, shorter = curves[SHORTNESS:], curves[SHORTNESS + CURVE :]
+def _read_level(curves: Singles, work: Singles) -> None:
     for lane in range(LANES):
-        x, weight = log2(work[_RANGE2 + lane]), work[_WEIGHT + lane]
-        work[_LEVEL + lane], work[_SHORTNESS + lane] = (
-            work[_LEVEL + lane] + _curve(level, x) + weight * _curve(louder, x),
-            _curve(shortness, x) + weight * _curve(shorter, x),
-        )
+        work[_LEVEL + lane] += _between_rows(curves, work[_LOG_RANGE2 + lane], work[_WEIGHT + lane])
+
+
+@inlined
+def _read_shortness(curves: Singles, work: Singles) -> None:
+    for lane in range(LANES):
+        octaves = _between_rows(curves, work[_LOG_RANGE2 + lane], work[_WEIGHT + lane])
+        work[_SHORTNESS + lane] = exp2(min(octaves, f32(4)))  # a wild extrapolation must not overflow
+
+
+@inlined
+def _between_rows(curves: Singles, x: Single, weight: Single) -> Single:
+    return _curve(curves, x) + weight * _curve(curves[CURVE:], x)
 
 
 @inlined
@@ -222,11 +235,18 @@ def _curve(c: Singles, x: Single) -> Single:
 
 
 @inlined
-def _add_exposure(piece: Singles, work: Singles) -> None:
+def _keep_loudest(work: Singles, count: int, total: Singles) -> None:
+    for row in range(1, count):
+        for lane in range(LANES):
+            work[0, _LEVEL + lane] = max(work[0, _LEVEL + lane], work[row, _LEVEL + lane])
+    for lane in range(LANES):
+        total[lane] = max(total[lane], exp2(work[0, _LEVEL + lane]))
+
+
+@inlined
+def _add_exposure(piece: Singles, work: Singles, total: Singles) -> None:
     length = piece[LENGTH]
     for lane in range(LANES):
-        shortness = exp2(
-            min(work[_SHORTNESS + lane], f32(4))
-        )  # a table extrapolated wildly must not overflow
+        shortness = work[_SHORTNESS + lane]
         fraction = noise_fraction(-work[_ALONG + lane] * shortness, length * shortness)
-        work[TOTAL + lane] += exp2(work[_LEVEL + lane]) * max(fraction, f32(LEAST_FRACTION))
+        total[lane] += exp2(work[_LEVEL + lane]) * max(fraction, f32(LEAST_FRACTION))

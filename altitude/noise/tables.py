@@ -36,7 +36,8 @@ class KernelTables(NamedTuple):
     start_of_roll: Singles  # a polynomial in (|q| - l) / (|q| + l), the highest power first
     start_of_roll_gain: float  # its greatest factor on the energy
     bound_thrusts_n: Floats  # plane p of the bounds holds for thrusts up to entry p; the last plane, for any
-    bounds: Singles  # [(plane, bin across, bin along) flattened, (from any segment, from each metre of it)]
+    # For SEL: [(plane, bin across, bin along) flattened, (from any segment, from each metre of it)].
+    bounds: Singles  # for LAmax: [(plane, bin of distance) flattened, 1]
 
 
 def kernel_tables(table: NoiseTable, impedance_db: float, peak: bool) -> KernelTables:
@@ -63,7 +64,7 @@ def kernel_tables(table: NoiseTable, impedance_db: float, peak: bool) -> KernelT
         bound_thrusts_n=powers / table.power_per_newton,
         bounds=np.clip(np.concatenate([bounds, unbounded]), 1e-15, 1e20)
         .astype(np.float32, order="C")
-        .reshape(-1, 2),
+        .reshape(-1, bounds.shape[-1]),
     )
 
 
@@ -88,6 +89,7 @@ def _bound_powers(rows: Floats) -> Floats:
 def _bounds(table: NoiseTable, powers: Floats, peak: bool) -> Floats:
     """The most energy that can reach a receiver at least so far across from a segment, and beyond its end.
 
+    For LAmax only the distance to the segment counts.
     For SEL at Vref there are two bounds: the whole tail of an endless path beyond that point, and the
     segment's length times the energy per metre at its near end, 10^(LAmax / 10) / Vref / (1 + (q / dL)^2)^2.
     """
@@ -95,9 +97,7 @@ def _bounds(table: NoiseTable, powers: Floats, peak: bool) -> Floats:
     edges[0] = 0
     lamax = energy(_largest_in_bins(table, table.lamax_db, powers, edges))
     if peak:
-        nearest = np.searchsorted(edges, np.hypot(edges[:, None], edges), side="right") - 1
-        loudest = np.maximum.accumulate(lamax[:, ::-1], axis=1)[:, ::-1][:, nearest]
-        both = np.stack([loudest, np.full_like(loudest, 1e20)], axis=-1)
+        both = lamax[..., None]
     else:
         sel = energy(_largest_in_bins(table, table.sel_db, powers, edges))
         scale = equations.scaled_distance_m(

@@ -11,10 +11,11 @@ from hypothesis import strategies as st
 from noise.cases import anp_model, random_flight, random_flights, receivers_round, reference_model
 
 from quietclimb.altitude.noise import metrics, twin
-from quietclimb.altitude.noise.model import NoiseModel, awakenings, lamax_db, sel_db
+from quietclimb.altitude.noise.model import NoiseModel, awakenings, extra_awakenings, lamax_db, sel_db
 from quietclimb.altitude.noise.objectives import people_above_65
 from quietclimb.altitude.noise.receivers import Receivers
 from quietclimb.data.grid import Grid
+from quietclimb.data.readers.anp.find import find_aircraft
 from quietclimb.data.trajectory import BANK, HEIGHT, THRUST, Flights, Trajectory, X, Y
 
 GRID = Grid(-40e3, -40e3, 500, 160, 160)
@@ -23,6 +24,7 @@ GRID = Grid(-40e3, -40e3, 500, 160, 160)
 @pytest.fixture(scope="module")
 def models(shared):
     reference = {name: reference_model(shared, name) for name in ("JETF", "JETW", "PROP")}
+    reference["A359"] = NoiseModel.at(find_aircraft("A359").noise, 1.0, 1.0, 70)  # louder at less thrust
     return reference | {name: anp_model(shared, name) for name in ("CF567B", "GE9015")}
 
 
@@ -41,7 +43,7 @@ def town():
 
 
 @pytest.mark.parametrize("origin_m", [0, 400e3])
-@pytest.mark.parametrize("name", ["JETF", "JETW", "PROP", "CF567B", "GE9015"])
+@pytest.mark.parametrize("name", ["JETF", "JETW", "PROP", "CF567B", "GE9015", "A359"])
 def test_kernel_is_within_a_tenth_of_a_decibel_of_the_twin(models, name, origin_m):
     noise, worst = models[name], 0
     for seed in range(4):
@@ -70,11 +72,18 @@ def test_awakenings_agree_with_the_twin(b738, town):
     assert awakenings(b738, flights, town) == pytest.approx(twin.awakenings(b738, flights, town), rel=0.005)
 
 
+@pytest.mark.parametrize("insulation_db", [0, 15, 30])
+def test_extra_awakenings_agree_with_the_twin(b738, town, insulation_db):
+    model, flights = replace(b738, insulation_db=insulation_db), random_flights([insulation_db], b738)
+    expected = twin.extra_awakenings(model, flights, town)
+    assert expected > 100 and extra_awakenings(model, flights, town) == pytest.approx(expected, rel=3e-4)
+
+
 @given(
     seed=st.integers(0, 10**6),
-    name=st.sampled_from(["JETF", "PROP", "CF567B", "GE9015"]),
+    name=st.sampled_from(["JETF", "PROP", "CF567B", "GE9015", "A359"]),
     floor_db=st.floats(20, 100),
-    thrust=st.sampled_from([0.1, 1, 1, 1.7]),
+    thrust=st.sampled_from([0.1, 0.4, 1, 1, 1.7]),
     lanes=st.sampled_from([1, 32]),
 )
 def test_a_floor_loses_nothing_above_it(models, seed, name, floor_db, thrust, lanes):
@@ -125,7 +134,9 @@ def test_no_flights_and_no_people(b738, town):
 def test_a_flight_that_never_moves_is_silent(b738, town):
     flights = Flights.of([Trajectory(np.zeros((count, 12))) for count in (1, 5)])
     assert np.all(sel_db(b738, flights, town) == -np.inf)
-    assert awakenings(b738, flights, town).tolist() == [0, 0]
+    assert (
+        awakenings(b738, flights, town).tolist() == extra_awakenings(b738, flights, town).tolist() == [0, 0]
+    )
 
 
 def test_receivers_on_the_path_itself_hear_a_finite_level(b738):
