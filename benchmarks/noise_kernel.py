@@ -152,7 +152,7 @@ def compare_evaluations() -> None:
     near = starts[random.integers(len(starts), size=64)]
     x = space.nearest(near + 0.01 * random.normal(size=near.shape) * (space.upper - space.lower))
     scorer = Scorer(problem.scorer.case, extra_awakenings)
-    problem, flights = replace(problem, scorer=scorer), problem.shape.fly(scorer, x[:4])[0]
+    problem, flights = replace(problem, scorer=scorer), problem.encoding.fly(scorer, x[:4])[0]
     slow = best_seconds(partial(twin.extra_awakenings, scorer.model, flights, scorer.residents), 1, 2) / 4
     fast = best_seconds(partial(problem.evaluate, x, np.full(len(x), np.inf))) / len(x)
     remark = f"{slow / fast:.0f} x the twin's noise alone"
