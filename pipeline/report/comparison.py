@@ -80,7 +80,7 @@ def _routes(runs: Sequence[Run], width: int) -> Map:
     focus = box_round([*routes, *sids.values()], 4000.0)
     grid = Grid.around(focus[::2], focus[1::2], min(np.ptp(focus), 100_000.0), 1000.0)
     drawn = Map("Map of the recommended routes", width, focus, grid.bounds)
-    drawn.land(land(frame, grid))
+    drawn.water(land(frame, grid))
     for number, (run, points) in enumerate(zip(runs, routes, strict=True)):
         with drawn.group(f"run-{number}"):
             drawn.route(points, series_line(number, 2.6))

@@ -36,7 +36,7 @@ _CORNERS = {
     ],
 }
 _SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1))
-_UNSEEN_PX = 0.2
+_UNSEEN_PX = 0.2  # how far a shape may be simplified
 _KEY_ROW_PX = 20
 
 
@@ -98,16 +98,22 @@ class Drawing:
         if markup:
             self._marks.append((self._layer, self._choice, markup))
 
+    def pin(self, markup: str, x: float, y: float) -> None:
+        """Add a mark that belongs to a point. On a map it keeps its size as the reader zooms."""
+        self.add(markup)
+
     def key(self, label: str, *styles: Style, shape: Symbol | Literal["line", "area"] = "line") -> None:
         """Add a line to the legend, once. Inside a layer, it is that layer's switch."""
         if (key := Key(label, styles, shape, self._layer)) not in self.keys:
             self.keys.append(key)
         self._keyed.add((label, self._choice))
 
-    def shape(self, pixels: shapely.Geometry, style: Style, within: Box | None = None) -> None:
+    def shape(
+        self, pixels: shapely.Geometry, style: Style, within: Box | None = None, unseen_px: float = _UNSEEN_PX
+    ) -> None:
         """Lines or polygons, cut to a box: by default the drawing, with room to hide the cut edge."""
         box = within or (-5, -5, self.width + 5, self.height + 5)
-        seen = shapely.simplify(shapely.clip_by_rect(pixels, *box), _UNSEEN_PX, preserve_topology=False)
+        seen = shapely.simplify(shapely.clip_by_rect(pixels, *box), unseen_px, preserve_topology=False)
         parts = shapely.get_parts(seen)
         is_area = bool(shapely.get_dimensions(pixels) == 2)
         lines = shapely.get_rings(parts) if is_area else parts
@@ -115,7 +121,7 @@ class Drawing:
 
     def dot(self, shape: Symbol, x: float, y: float, radius: float, style: Style) -> None:
         """A symbol that labels keep off."""
-        self.add(symbol(shape, x, y, radius, style))
+        self.pin(symbol(shape, x, y, radius, style), x, y)
         self.reserve((x - radius, y - radius, x + radius, y + radius))
 
     def reserve(self, box: Box) -> None:
@@ -159,8 +165,10 @@ class Drawing:
             **({"font_weight": "bold"} if bold else {}),
         }
         halo = {**line(PAPER, 3, opacity=0.8), "aria_hidden": "true", "class_": "halo"}
-        x, y = middles[best]
-        self.add(svg.text(words, x, y, **look, **halo) + svg.text(words, x, y, **look, fill=colour))
+        middle = middles[best]
+        self.pin(
+            svg.text(words, *middle, **look, **halo) + svg.text(words, *middle, **look, fill=colour), x, y
+        )
         self.reserve(tuple(boxes[best]))
         return True
 
@@ -190,7 +198,12 @@ class Drawing:
             given = {name: value for name, value in attributes.items() if value}
             groups.append(tag("g", "".join(mark[2] for mark in marks), **given))
         kind = "narrow" if self.is_narrow else "wide"
-        return Markup(self._svg("".join(groups), self.height, class_=kind, role="img", aria_label=self.title))
+        about = {"class_": kind, "role": "img", "aria_label": self.title, **self._for_script()}
+        return Markup(self._svg("".join(groups), self.height, **about))
+
+    def _for_script(self) -> dict[str, str]:
+        """Attributes that the page's script reads."""
+        return {}
 
     def standalone(self, chosen: str = "") -> str:
         """A file of its own, with one choice and with the legend below."""

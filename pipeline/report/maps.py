@@ -1,5 +1,6 @@
 """A map in the local frame, at one scale in both directions, and the backdrop that every map shares."""
 
+import json
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -10,7 +11,9 @@ import shapely
 
 from ...data.arrays import Floats
 from ...data.features import Fix, Place, Runway, Town
+from ...data.readers.airports import runways_near
 from ...data.readers.geo.coast import land
+from ...data.readers.geo.regrid import polygon_parts
 from ...data.readers.population.estimate import radius_m
 from ...data.track import Leg, Track
 from ...planners.field import Field
@@ -29,7 +32,9 @@ _WIDE_SHAPES, _NARROW_SHAPES = (0.5, 0.8), (0.85, 1.3)  # the least and the grea
 _STRETCH, _LEAST_HEIGHT_PX = 1.15, 130  # how far a narrow study area may take a map from those shapes
 _PIXELS_PER_TOWN = 24_000
 _MOST_NAMED_PEAKS, _MOST_NAMED_POINTS, _MOST_POINTS = 3, 16, 1000
-_SLIVER_M, _AIRFIELD_M = 120.0, 700.0
+_LEAST_ISLET_PX2, _SHORE_PX = 0.3, 0.1  # finer than other shapes: readers zoom in to find their shore
+_BUTTONS_PX = (112, 42)  # the corner that the page's zoom buttons cover
+_AIRFIELD_M, _AIRPORT_M = 350.0, 8000.0  # land beside a runway; how far off the airport's other runways lie
 
 
 def box_round(lines: Iterable[Floats], margin_m: float) -> Box:
@@ -58,14 +63,18 @@ def _ends(runway: Runway) -> Floats:
 
 
 class Map(Drawing):
-    """It shows the `focus`, and as much round it as its shape needs. Beyond `bounds` nothing is known."""
+    """It shows the `focus`, and as much round it as its shape needs. Beyond `bounds` nothing is known.
+
+    In a page it zooms and pans. A `plot` or `route` then grows; a `dot`, `label` or `pin` does not.
+    """
 
     def __init__(self, title: str, width: int, focus: Box, bounds: Box) -> None:
         self.view, height = _fitted(focus, bounds, width)
         super().__init__(title, width, height)
+        self._bounds = bounds
         self.px_per_m = width / (self.view[2] - self.view[0])
         self.add(svg.tag("rect", width=width, height=height, fill=palette.UNSTUDIED))
-        self.plot(shapely.box(*bounds), area(palette.SEA))
+        self.plot(shapely.box(*bounds), area(palette.LAND))
         if (
             not shapely.box(*bounds)
             .buffer(2 / self.px_per_m, join_style="mitre")
@@ -74,6 +83,18 @@ class Map(Drawing):
             self.key("Outside the study area", area(palette.UNSTUDIED), shape="area")
         self._scale_m = round_step(width / 16 / self.px_per_m)
         self.reserve((0, height - 34, 60 + self._scale_m * self.px_per_m, height))
+        self.reserve((width - _BUTTONS_PX[0], height - _BUTTONS_PX[1], width, height))
+
+    def _for_script(self) -> dict[str, str]:
+        place = {"west_m": self.view[0], "north_m": self.view[3], "m_per_px": 1 / self.px_per_m}
+        return {
+            "data_map": json.dumps(
+                {**place, "bounds_m": self._bounds, "scale_m": self._scale_m}, default=float
+            )
+        }
+
+    def pin(self, markup: str, x: float, y: float) -> None:
+        self.add(svg.tag("g", markup, data_at=f"{x:.1f} {y:.1f}"))
 
     def pixels(self, points: Floats) -> Floats:
         return (points - (self.view[0], self.view[3])) * (self.px_per_m, -self.px_per_m)
@@ -94,8 +115,14 @@ class Map(Drawing):
             )
         self.plot(shapely.LineString(points), style)
 
-    def land(self, shape: shapely.Geometry) -> None:
-        self.plot(shape, area(palette.LAND, edge=line(palette.SHORE, 0.8)))
+    def water(self, dry: shapely.Geometry, opacity: float = 1.0) -> None:
+        """All that is not this land, over whatever is drawn so far, less the islets too small to see."""
+        parts = shapely.get_parts(dry)
+        seen = shapely.multipolygons(parts[shapely.area(parts) * self.px_per_m**2 > _LEAST_ISLET_PX2])
+        wet = shapely.box(*self._bounds).difference(seen)
+        if not wet.is_empty:
+            style = area(palette.SEA, opacity, line(palette.SHORE, 0.6))
+            self.shape(shapely.transform(wet, self.pixels), style, unseen_px=_SHORE_PX)
 
     def runway(self, runway: Runway) -> None:
         ends = _ends(runway)
@@ -119,19 +146,28 @@ class Map(Drawing):
         """As many as there is room for, in order. Only the names of the `first` may cross a route."""
         room = self.width * self.height / _PIXELS_PER_TOWN + 5
         style = area(MUTED, edge=line(PAPER, 0.8))
+        unnamed = []
         for town in (*first, *towns):
             spot, is_first = self.spot(town.x_m, town.y_m), town in first
             size = 12.5 if town.people >= 100_000 and not self.is_narrow else 11
             if is_first and not spot:
                 self._name_at_edge(town, size)
-            if room <= 0 or not spot or not self.is_free(*spot):
+            if not spot:
                 continue
-            if self.label(
-                town.name, *spot, _TOWN, size, gap=4, spacing=2 if is_first else 11, needed=is_first
+            if (
+                room > 0
+                and self.is_free(*spot)
+                and self.label(
+                    town.name, *spot, _TOWN, size, gap=4, spacing=2 if is_first else 11, needed=is_first
+                )
             ):
                 self.dot("circle", *spot, 2.2, style)
                 self.key("Towns", style, shape="circle")
                 room -= 1
+            else:
+                unnamed.append((svg.shortened(town.name, 160), round(spot[0], 1), round(spot[1], 1)))
+        if unnamed:  # for the page's script to name, once the reader has zoomed in
+            self.add(svg.tag("g", data_towns=json.dumps(unnamed, ensure_ascii=False, separators=(",", ":"))))
 
     def _name_at_edge(self, town: Town, size: float) -> None:
         """A city that reaches into view from a centre just outside it."""
@@ -143,13 +179,17 @@ class Map(Drawing):
     def scale(self) -> None:
         """The bar and the north arrow, which go on top of all else."""
         length, y = self._scale_m * self.px_per_m, self.height - 10
-        self.add(svg.tag("rect", x=4, y=y - 22, width=length + 48, height=28, rx=4, fill=PAPER, opacity=0.85))
         bar = np.array([(40, y - 4), (40, y), (40 + length, y), (40 + length, y - 4)])
         arrow = np.array([(27, y + 1), (27, y - 17), (24, y - 11), (27, y - 17), (30, y - 11)])
-        self.add(svg.path([bar, arrow], line(INK, 1.2)))
-        self.add(svg.text("N", 15, y - 8, fill=INK, font_size=11, text_anchor="middle"))
-        words = f"{self._scale_m / 1000:g} km"
-        self.add(svg.text(words, 40 + length / 2, y - 11, fill=INK, font_size=11, text_anchor="middle"))
+        look: Style = {"fill": INK, "font_size": 11, "text_anchor": "middle"}
+        parts = (
+            svg.tag("rect", x=4, y=y - 22, width=length + 48, height=28, rx=4, fill=PAPER, opacity=0.85),
+            svg.path([bar], {**line(INK, 1.2), "class_": "bar"}),
+            svg.path([arrow], line(INK, 1.2)),
+            svg.text("N", 15, y - 8, **look),
+            svg.text(f"{self._scale_m / 1000:g} km", 40 + length / 2, y - 11, **look),
+        )
+        self.add(svg.tag("g", "".join(parts), class_="scale"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,10 +203,16 @@ class Backdrop:
     def map(self, title: str, width: int, faint: bool = False) -> Map:
         """A `faint` one is grey and has no hills or zones, for colours to stand out on."""
         drawn = Map(title, width, self.focus, self.field.grid.bounds)
-        drawn.land(self._land)
         if not faint:
             self._draw_hills(drawn)
         self._draw_people(drawn, palette.FAINT_PEOPLE if faint else palette.PEOPLE)
+        # A census knows of homes on land reclaimed since the shoreline was surveyed: they show through.
+        is_estimate = self.field.people_estimated >= 0.99 * self.field.people.sum()
+        drawn.water(self._land, 1.0 if is_estimate else 0.8)
+        for ends in self._other_runways:
+            drawn.route(ends, line(palette.TARMAC, 2))
+        if not faint:
+            self._draw_peaks(drawn)
         with drawn.group("zones"):
             for zone in () if faint else self.field.zones:
                 if zone.shape.intersects(shapely.box(*drawn.view)):
@@ -198,10 +244,26 @@ class Backdrop:
 
     @cached_property
     def _land(self) -> shapely.Geometry:
-        """Without the slivers that are all that a coarse shoreline leaves of islets."""
+        """With the airfield, which may be newer than the shoreline."""
         dry = land(self.field.frame, self.field.grid).intersection(shapely.box(*self._reach).buffer(1000))
-        dry = dry.buffer(-_SLIVER_M, quad_segs=3).buffer(_SLIVER_M, quad_segs=3)
-        return dry.union(shapely.LineString(_ends(self.runway)).buffer(_AIRFIELD_M)) if self.runway else dry
+        ours = [_ends(self.runway)] if self.runway else []
+        strips = shapely.MultiLineString([*ours, *self._other_runways])
+        # Grown and shrunk again, so that the apron between two runways is land too.
+        airfield = strips.buffer(4 * _AIRFIELD_M, cap_style="square", join_style="mitre")
+        airfield = airfield.buffer(-3 * _AIRFIELD_M, join_style="mitre")
+        is_reclaimed = strips.difference(dry).length > 0.3 * strips.length
+        dry = dry.union(airfield if is_reclaimed else strips.buffer(_AIRFIELD_M / 3))
+        return shapely.multipolygons(polygon_parts([dry])[0])
+
+    @cached_property
+    def _other_runways(self) -> list[Floats]:
+        frame = self.field.frame
+        found = runways_near(frame.lat, frame.lon, _AIRPORT_M)
+        once = (one for one in found if (one.lat, one.lon) < (one.end_lat, one.end_lon))
+        ends = (
+            np.array([frame.point(one.lat, one.lon), frame.point(one.end_lat, one.end_lon)]) for one in once
+        )
+        return [pair for pair in ends if np.hypot(*pair.T).max() < _AIRPORT_M]
 
     @cached_property
     def _homes(self) -> list[shapely.Geometry]:
@@ -238,8 +300,10 @@ class Backdrop:
             if self._hills:
                 words = f"Ground, {number(min(self._hills))} to over {amount(max(self._hills), 'm')}"
                 drawn.key(words, *(area(_HILL, share) for share in (0.1, 0.25, 0.4)), shape="area")
+
+    def _draw_peaks(self, drawn: Map) -> None:
         with drawn.group("peaks"):
             for peak in self.field.peaks:
                 if spot := drawn.spot(peak.x_m, peak.y_m):
-                    drawn.add(symbol("triangle", *spot, 2 if drawn.is_narrow else 3, area(_HILL)))
+                    drawn.pin(symbol("triangle", *spot, 2 if drawn.is_narrow else 3, area(_HILL)), *spot)
                     drawn.key("Peaks", area(_HILL), shape="triangle")

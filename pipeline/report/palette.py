@@ -4,7 +4,8 @@ from .svg import Style
 
 INK, MUTED, RULE, PAPER = "#1d2730", "#5a6672", "#e2e5e8", "#ffffff"
 BLUE, ORANGE, PURPLE = "#0b5fa5", "#b9500a", "#94396f"
-LAND, SEA, SHORE, UNSTUDIED = "#fbfaf6", "#e3ebef", "#bccbd3", "#d9d9d9"
+LAND, SEA, SHORE, UNSTUDIED = "#fbfaf6", "#dde8ee", "#a9bdc8", "#d9d9d9"
+TARMAC = "#9aa3ab"
 
 # From little to much.
 PEOPLE = ("#f7ecd0", "#f0d9a2", "#e4bd74", "#cf9b4c")

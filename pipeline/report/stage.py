@@ -51,6 +51,7 @@ def report(findings: Findings, bench: SearchContext) -> dict[str, bytes]:
         sheets=sheets,
         options=[(sheet.choice.id, sheet.answer.brief) for sheet in sheets],
         figures=figures,
+        levels={choice.id: choice.levels for choice in choices.all},
         flown_sentence=flown_sentence(choices),
         gain=gain_split(choices),
         planners=route_tables.planner_table(choices),

@@ -11,6 +11,8 @@ from ....data.arrays import Floats
 from ....data.features import Town
 from ...findings import Findings
 from ...output.tables import ground_points
+from ..layers import Layer
+from ..spot_levels import SpotLevels
 from ..words import estimate_label
 from .footprints import Footprints, Tally
 
@@ -27,6 +29,7 @@ class Choice:
     contours: dict[float, shapely.Geometry]
     quieter: list[shapely.Geometry]
     louder: list[shapely.Geometry]
+    levels: SpotLevels
     everyone: Tally
     towns: list[tuple[Town, Tally]]
 
@@ -58,6 +61,7 @@ class Choices:
                 footprints.contours(after),
                 footprints.falls(before, after),
                 footprints.falls(after, before),
+                SpotLevels.of(Layer(footprints.field.grid, after), footprints.floor_db),
                 *footprints.tallies(before, after),
             )
 

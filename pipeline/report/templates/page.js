@@ -1,6 +1,7 @@
 // Everything is already drawn. This only decides which choice and which layers show.
 "use strict";
 const all = (selector, root = document) => [...root.querySelectorAll(selector)];
+const clamp = (value, least, most) => Math.max(least, Math.min(value, most));
 const list = document.getElementById("choice");
 
 function choose(id) {
@@ -10,6 +11,7 @@ function choose(id) {
   list.value = id;
   for (const part of all("[data-for]")) part.classList.toggle("chosen", part.dataset.for === id);
   if (anchor && scrollY > 0) scrollBy(0, anchor.getBoundingClientRect().top - before);
+  document.dispatchEvent(new Event("chosen"));
 }
 
 function step(by) {
