@@ -38,6 +38,7 @@ class RunwayEntry(Settings):
     end_lat: Latitude | None = Field(None, description="The far end of the runway.")
     end_lon: Longitude | None = None
     elevation_ft: float | None = Field(None, ge=-1500, le=16_000, description="The aerodrome's elevation.")
+    end_elevation_ft: float | None = Field(None, ge=-1500, le=16_000, description="The far end's elevation.")
 
     @model_validator(mode="before")
     @classmethod

@@ -93,7 +93,7 @@ def _runway(entry: RunwayEntry, base: Scenario) -> Change:
     if entry.lat is not None:
         if _is_elsewhere(entry, base) and entry.elevation_ft is None:
             raise InputError(f"matrix.runways: {entry.name} is at another airport. Give its elevation_ft.")
-        runway = own.model_copy(update=_given(entry))
+        runway = own.model_copy(update={"end_elevation_ft": None, **_given(entry)})
     elif runway_name(entry.name) == runway_name(own.name) and not _is_elsewhere(entry, base):
         runway = own.model_copy(update=_given(entry, less=["name"]))
     elif not airport:
@@ -102,6 +102,9 @@ def _runway(entry: RunwayEntry, base: Scenario) -> Change:
         found = find_runway(airport, entry.name)
         listed = {key: getattr(found, key) for key in RunwaySettings.model_fields}
         runway = own.model_copy(update=listed | _given(entry, less=["name", "airport"]))
+        if found.end_elevation_ft is not None and entry.end_elevation_ft is None:  # keep the listed slope
+            rise_ft = found.end_elevation_ft - found.elevation_ft
+            runway = runway.model_copy(update={"end_elevation_ft": runway.elevation_ft + rise_ft})
         notes = (f"Runway {found.name} is from OurAirports.", *found.notes)
     turn_deg = (_course_deg(runway) - _course_deg(own) + 180) % 360 - 180
     places = base.places if (runway.lat, runway.lon) == (own.lat, own.lon) else _pinned_places(base)
