@@ -27,6 +27,10 @@ class Rating:
     hot: tuple[float, ...] = (0.0,) * 5
     propulsive_hp: float = 0.0  # shaft power times the propeller's efficiency
 
+    def times(self, factor: float) -> "Rating":
+        flat, hot = (tuple(factor * term for term in row) for row in (self.flat, self.hot))
+        return Rating(flat, hot, factor * self.propulsive_hp)
+
 
 @dataclass(frozen=True)
 class Flap:
@@ -71,6 +75,7 @@ class AircraftData:
     profiles: tuple[StepProfile, ...]  # may be empty
     noise: NoiseTable
     notes: tuple[str, ...] = ()  # what the reader had to assume
+    substitute: str | None = None  # the type that stands in for this one, which the database lacks
 
     @property
     def code(self) -> str:

@@ -1,6 +1,6 @@
 """An aircraft's noise-power-distance tables, as ECAC Doc 29 uses them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from .arrays import Floats
@@ -22,3 +22,6 @@ class NoiseTable:
     power_per_newton: float  # turns corrected net thrust per engine into that unit
     mounting: Literal["wing", "fuselage", "propeller"]
     spectra_db: Floats | None = None  # [power, band] at 1,000 ft, if they are known and yet to be applied
+
+    def louder_by(self, offset_db: float) -> "NoiseTable":
+        return replace(self, sel_db=self.sel_db + offset_db, lamax_db=self.lamax_db + offset_db)

@@ -13,6 +13,7 @@ from ..data.features import Reading
 from ..data.flown import PASSING_M
 from ..data.trajectory import X, Y
 from ..planners.route import Route
+from .waking import Waking, waking_for
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,10 @@ class Findings:
     evaluated: Floats  # (comparable fuel, noise) of every flyable design that the searches tried
     impacts: dict[str, Impact]  # by the id of each solution and baseline
     review: Review | None
+
+    @property
+    def waking(self) -> Waking:
+        return waking_for(self.objective)
 
     @property
     def reference(self) -> Solution | None:

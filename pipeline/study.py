@@ -7,7 +7,7 @@ from typing import Any, ParamSpec, TypeVar
 
 from ..altitude.flight.mission import Mission
 from ..altitude.flight.performance import Performance
-from ..altitude.problems.case import Case
+from ..altitude.problems.case import Case, LouderLimit
 from ..altitude.problems.solution import Designs, Solution
 from ..altitude.search.context import SearchContext
 from ..data.departure import Departure, NominalClimb
@@ -159,8 +159,31 @@ class Study:
         return self.step(steps.envelope, self.mission)
 
     @cached_property
+    def unlimited_case(self) -> Case:
+        """The case without its limit on getting louder, for which the SID must be flown first."""
+        noise = self.scenario.noise
+        offsets_db = tuple(sorted(noise.offsets_db.items()))
+        return Case(self.mission, self.field, self.places[0], noise.insulation_db, offsets_db)
+
+    @cached_property
     def case(self) -> Case:
-        return Case(self.mission, self.field, self.places[0], self.scenario.noise.insulation_db)
+        noise = self.scenario.noise
+        if noise.max_increase_db is None:
+            return self.unlimited_case
+        if self.published[0] is None:
+            raise InputError("noise.max_increase_db counts from the SID. Add a [reference], or remove it.")
+        sids = tuple(
+            (mission.performance.data.code, mission.mass_kg, mission.weather, sid.trajectory)
+            for mission, sid in self.sid_flights
+        )
+        limit = LouderLimit(noise.max_increase_db, noise.max_increase_floor_db, sids)
+        return replace(self.unlimited_case, louder_limit=limit)
+
+    @property
+    def sid_flights(self) -> list[tuple[Mission, Solution]]:
+        """Each aircraft of the study on the SID, if there is one."""
+        sid = self.reference[0]
+        return [(self.mission, sid)] if sid else []
 
     @cached_property
     def objective(self) -> Plugin:
@@ -175,13 +198,13 @@ class Study:
         if procedure is None:
             return None, None, ()
         return self.step(
-            steps.reference, self.case, procedure, self.scenario.aircraft.procedure, self.objective
+            steps.reference, self.unlimited_case, procedure, self.scenario.aircraft.procedure, self.objective
         )
 
     @cached_property
     def flown(self) -> tuple[tuple[Solution, ...], tuple[Reading, ...]]:
         files = self.scenario.track_files
-        return self.step(steps.flown, self.case, files, self.objective) if files else ((), ())
+        return self.step(steps.flown, self.unlimited_case, files, self.objective) if files else ((), ())
 
     # The stages.
 
@@ -211,7 +234,10 @@ class Study:
     def surface(self) -> tuple[Route, ...]:
         settings = self.scenario.surface
         planners = tuple(self.plugin("planners", name) for name in dict.fromkeys(settings.planners))
-        case, extra = replace(self.case, places=()), self.scenario.noise.objective == "extra-awakenings"
+        case, extra = (
+            replace(self.unlimited_case, places=()),
+            self.scenario.noise.objective == "extra-awakenings",
+        )
         inputs = SurfaceInputs(case, self.climb, self.initial, planners, settings.population_weights, extra)
         routes: tuple[Route, ...] = self.stage("surface", inputs)
         return routes

@@ -14,7 +14,7 @@ from .flaps import flap_schedule
 from .performance import Performance, table_axes
 from .steps import rated_thrust_lb
 
-_BOEING_777 = ("B772", "B773", "B77W")
+_BOEING_777 = ("B772", "B773", "B77L", "B77W")
 
 # Round figures for propeller aircraft, which OpenAP does not cover.
 _KG_PER_KWH = {"turboprop": 0.33, "piston": 0.28}

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from ...data.aircraft_data import CLIMB, TAKEOFF, AircraftData, Rating, Step
+from ...data.aircraft_data import CLIMB, TAKEOFF, AircraftData, Step
 from ...data.units import FT, G0, KT
 from .flaps import FlapSchedule
 from .steps import StepFlight
@@ -36,13 +36,8 @@ class Derate:
 
     def applied_to(self, data: AircraftData) -> AircraftData:
         shares = {TAKEOFF: self.takeoff, CLIMB: self.climb}
-        reduced = {name: _scaled(data.ratings[name], share) for name, share in shares.items()}
+        reduced = {name: data.ratings[name].times(share) for name, share in shares.items()}
         return replace(data, ratings=data.ratings | reduced)
-
-
-def _scaled(rating: Rating, share: float) -> Rating:
-    flat, hot = (tuple(share * term for term in row) for row in (rating.flat, rating.hot))
-    return Rating(flat, hot, share * rating.propulsive_hp)
 
 
 def choose_derate(

@@ -68,6 +68,7 @@ def jet_performance(data: AircraftData) -> Jet:
         size = 1.0 if is_own else data.max_mass_kg / airframe["mtow"]
         engine, is_own_engine = _engine(data)
         # A stand-in engine is scaled to the ANP's static thrust.
+        is_own_engine &= not data.substitute
         scale = 1.0 if is_own_engine else data.static_thrust_n / openap.prop.engine(engine)["max_thrust"]
         thrust_n = scale * _climb_thrust_n(openap.Thrust(code, engine, force_engine=True))
         fuel_kgs, fuel_notes = _fuel_curve(openap, data, engine, scale)
@@ -80,7 +81,9 @@ def jet_performance(data: AircraftData) -> Jet:
             f"OpenAP lacks the {data.code}: its speeds, and its drag above 10,000 ft, are the {code}'s, "
             "scaled by maximum mass."
         )
-    if not is_own_engine:
+    if data.substitute:
+        notes.append(f"The {data.code}'s engine is modelled on the {engine}, scaled by static thrust.")
+    elif not is_own_engine:
         notes.append(
             f"OpenAP lacks the {data.code}'s engine: the {engine} stands in, scaled by static thrust."
         )
@@ -107,8 +110,15 @@ def jet_performance(data: AircraftData) -> Jet:
         min_mass_kg=min([airframe["oew"] * size, *(profile.mass_kg for profile in data.profiles)]),
         fuel_source="OpenAP's fuel curve",
         substitutions=tuple(notes),
+        nox_points=_nox_points(databank, scale),
     )
     return Jet(performance, fuel_notes, databank["ff_to"] * data.static_thrust_n / databank["max_thrust"])
+
+
+def _nox_points(databank: dict[str, Any], scale: float) -> Floats | None:
+    flows = [scale * databank[key] for key in _DATABANK_FLOWS]
+    points = np.array([flows, [databank[key.replace("ff", "ei_nox")] for key in _DATABANK_FLOWS]], float)
+    return points if (points > 0).all() else None
 
 
 def _has(folder: str, name: str) -> bool:
@@ -122,7 +132,7 @@ def _rows(folder: str, name: str) -> list[dict[str, str]]:
 def _airframe(openap: Any, data: AircraftData) -> str:
     """The type itself, its relative, or else the nearest in mass, among those with a drag polar."""
     known = [code.upper() for code in openap.prop.available_aircraft() if _has("dragpolar", f"{code}.yml")]
-    for code in (data.icao, _RELATIVES.get(data.icao, "")):
+    for code in (data.icao, _RELATIVES.get(data.icao, ""), data.substitute or ""):
         if code in known:
             return code
     return str(
@@ -145,7 +155,7 @@ def _engine(data: AircraftData) -> tuple[str, bool]:
         starts = (_plain(name)[:length] for length in range(len(_plain(name)), 3, -1))
         return next((start for start in starts if start in described), "")
 
-    family = [name for name in misfit if misfit[name] < _LIKE_THRUST and shared(name)]
+    family = [name for name in misfit if (misfit[name] < _LIKE_THRUST or data.substitute) and shared(name)]
     if not family:
         return min((row["name"] for row in rows if float(row["bpr"] or 0) > 2), key=misfit.__getitem__), False
     best = max(family, key=lambda name: (len(shared(name)), shared(name) == _plain(name), -misfit[name]))

@@ -37,3 +37,4 @@ class Performance:
     min_mass_kg: float
     fuel_source: str
     substitutions: tuple[str, ...]  # every figure borrowed from another type, in words for the results
+    nox_points: Floats | None = None  # ICAO's [(fuel kg/s, NOx g/kg), (idle, approach, climb-out, take-off)]

@@ -123,6 +123,19 @@ def average_individual_exposure(events: Floats, people: Floats) -> Floats:
     return np.asarray(person_event_index(events, people) / np.where(exposed > 0, exposed, 1))
 
 
+def health_figures(
+    sel_db: Floats, lamax_db: Floats, movements: ArrayLike, people: Floats
+) -> dict[str, float]:
+    """The WHO's two counts, and the night's flights of 60 dB or more, by their fields in summary.json."""
+    n60 = number_above(lamax_db, np.asarray(movements, float)[:, 2], LOUD_AT_NIGHT_DB)
+    return {
+        "highly_annoyed": float(highly_annoyed(lden_db(sel_db, movements), people)),
+        "highly_sleep_disturbed": float(highly_sleep_disturbed(lnight_db(sel_db, movements), people)),
+        "max_n60": float(n60.max(initial=0)),
+        "people_above_10_n60": float(people_above(n60, people, 10)),
+    }
+
+
 def airline_cost_kg(
     fuel_kg: ArrayLike,
     time_s: ArrayLike,

@@ -1,6 +1,6 @@
 """The noise of whole flights on the ground: the fast kernel's front door."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -55,9 +55,8 @@ class NoiseModel:
         """
         if humidity_percent is not None:
             table = in_air(table, pressure_ratio, temperature_ratio, humidity_percent)
-        table = replace(table, sel_db=table.sel_db + offset_db, lamax_db=table.lamax_db + offset_db)
         impedance_db = equations.impedance_db(float(pressure_ratio), float(temperature_ratio))
-        return cls(table, impedance_db, insulation_db)
+        return cls(table.louder_by(offset_db), impedance_db, insulation_db)
 
     @property
     def stirring_db(self) -> float:

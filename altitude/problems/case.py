@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 from ...data.features import Place
 from ...data.scenario.stages import TILTED_WINDOW_DB
+from ...data.scenario.weather import Weather
+from ...data.trajectory import Trajectory
 from ...planners.field import Field
 from ..flight.mission import Mission
 
@@ -17,6 +19,15 @@ class Condition:
 
 
 @dataclass(frozen=True)
+class LouderLimit:
+    """No inhabited place may hear more than the SID's LAmax plus this increase, or else than a floor."""
+
+    increase_db: float
+    floor_db: float | None  # None is the level at which extra awakenings start
+    sids: tuple[tuple[str, float, Weather, Trajectory], ...]  # by the type, mass and day that fly them
+
+
+@dataclass(frozen=True)
 class Case:
     mission: Mission
     field: Field
@@ -24,6 +35,15 @@ class Case:
     insulation_db: float = TILTED_WINDOW_DB
     offsets_db: tuple[tuple[str, float], ...] = ()  # added to the levels of a type, by its code
     shift_db: float = 0.0  # and to those of every type
+    louder_limit: LouderLimit | None = None
+
+    @property
+    def limiting_sid(self) -> Trajectory | None:
+        """The SID that the limit refers to. It is a promise about the design's own flights, not a trial's."""
+        mission = self.mission
+        own = mission.performance.data.code, mission.mass_kg, mission.weather
+        sids = self.louder_limit.sids if self.louder_limit and not self.shift_db else ()
+        return next((sid[3] for sid in sids if sid[:3] == own), None)
 
     @property
     def offset_db(self) -> float:

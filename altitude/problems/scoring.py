@@ -14,6 +14,7 @@ from ...data.units import FT, KT
 from ...planners.flyability.check import Checker
 from ...planners.flyability.rules import figure
 from ...planners.obstacles.map import with_zone_margins
+from ..flight.emissions import nox_kg
 from ..flight.end_state import fuel_correction_kg
 from ..flight.mission import Mission
 from ..flight.profiles import Profiles
@@ -24,6 +25,7 @@ from ..noise.receivers import Receivers
 from ..search.problem import Scores
 from .acoustics import noise_model
 from .case import Case, Condition
+from .louder import LouderCheck
 from .solution import Solution
 
 # How far short of its end state a flight may fall, and the shortfalls that count as one unit of violation.
@@ -118,6 +120,10 @@ class Scorer:
     def residents(self) -> Receivers:
         return Receivers.on_grid(self.case.field.grid, self.case.field.people, self.ground_height_m)
 
+    @cached_property
+    def _louder(self) -> LouderCheck | None:
+        return LouderCheck(self.case, self.model, self.residents) if self.case.limiting_sid else None
+
     def receivers_at(self, x_m: Floats, y_m: Floats) -> Receivers:
         """Points on the ground, with nobody at them."""
         height_m = self.case.field.grid.sample(self.ground_height_m, x_m, y_m)
@@ -144,6 +150,8 @@ class Scorer:
         wanted = violation <= tolerated_violation
         if self._limited and wanted.any():
             violation[wanted] += self._place_excess_db(flights.select(wanted)).sum(axis=1) / _PLACE_SCALE_DB
+        if self._louder and wanted.any():
+            violation[wanted] += self._louder.total(flights.select(wanted))
         objectives = np.full((len(flights), self.objective_count), np.nan)
         if wanted.any():
             objectives[wanted] = self.measure(flights.select(wanted))
@@ -162,6 +170,7 @@ class Scorer:
         planned: bool = False,
     ) -> Solution:
         flights = Flights.of([trajectory])
+        nox, low_nox = nox_kg(self.mission, trajectory)
         return Solution(
             trajectory=trajectory,
             track=track,
@@ -170,10 +179,13 @@ class Scorer:
             noise=float(self.objective(self.model, flights, self.residents)[0]),
             awakenings=float(awakenings(self.model, flights, self.residents)[0]),
             extra_awakenings=float(extra_awakenings(self.model, flights, self.residents)[0]),
+            nox_kg=nox,
+            nox_below_3000_ft_kg=low_nox,
             accumulated_sel_db=float(accumulated_sel_db(self.model, flights)[0]),
             violations=(
                 *self.checker.violations(trajectory, track, planned),
                 *self._place_violations(flights),
+                *(self._louder.violations(flights) if planned and self._louder else ()),
                 *(self._end_state_violations(flights, profile) if profile else ()),
             ),
         )

@@ -37,6 +37,8 @@ class Solution:
     planner: str | None = None  # whose route it follows or, after `refine`, lies nearest
     stage: str | None = None  # which stage made it
     extra_awakenings: float = 0.0  # by Basner's curve
+    nox_kg: float | None = None  # unknown for propellers
+    nox_below_3000_ft_kg: float | None = None
 
     @property
     def length_m(self) -> float:

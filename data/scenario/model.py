@@ -96,7 +96,7 @@ class Scenario(Settings):
     reference: ReferenceSettings | None = Field(None, description="The published SID to compare with.")
     track_files: tuple[TrackFile, ...] = Field((), description="Flown tracks to score beside the routes.")
     noise: NoiseSettings = Field(NoiseSettings(), description="What is minimised, and what is counted.")
-    traffic: TrafficSettings | None = Field(None, description="Adds Lden, Lnight, annoyance and N65.")
+    traffic: TrafficSettings | None = Field(None, description="Adds Lden, Lnight, annoyance, N65 and N60.")
     cost: CostSettings | None = Field(None, description="Adds the airline's cost.")
     field: FieldSettings = Field(FieldSettings(), description="The grid.")
     initial: InitialSettings = Field(InitialSettings(), description="The first leg.")

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from .base import Settings
 
@@ -127,6 +127,29 @@ class NoiseSettings(Settings):
         le=50,
         description="From outdoors to the bedroom, for extra awakenings. A tilted window gives 15.",
     )
+    max_increase_db: float | None = Field(
+        None,
+        ge=0,
+        le=60,
+        description="No inhabited place may get louder than under the SID by more, in LAmax.",
+    )
+    max_increase_floor_db: float | None = Field(
+        None,
+        ge=30,
+        le=100,
+        description="An LAmax up to this is always allowed. By default, where extra awakenings start: 47.6.",
+    )
+    offsets_db: dict[str, Annotated[float, Field(ge=-20, le=20)]] = Field(
+        {}, description="Added to every level of a type, such as `{ B738 = 0.8 }`. See `quietclimb monitors`."
+    )
     contours_db: tuple[Annotated[float, Field(ge=45, le=120)], ...] = Field(
         (55.0, 65.0, 75.0), min_length=1, max_length=12, description="LAmax contours to count people in."
     )
+
+    @field_validator("offsets_db")
+    @classmethod
+    def _by_code(cls, offsets_db: dict[str, float]) -> dict[str, float]:
+        by_code = {code.strip().upper(): offset_db for code, offset_db in offsets_db.items()}
+        if len(by_code) < len(offsets_db):
+            raise ValueError("it names a type twice; keep one of them")
+        return by_code

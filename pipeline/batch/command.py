@@ -15,7 +15,7 @@ from .cluster import Cluster
 from .page import STATUS_WORDS, cases_by_remark, index_page
 from .processes import Processes, core_count
 from .running import Workers, run_cases
-from .summary import CASES_FOLDER, batch_summary, case_record, case_row
+from .summary import CASES_FOLDER, batch_summary, batch_waking, case_record, case_row
 
 _EXIT_STATUS = {"failed": 1, "bad_input": BAD_INPUT, "no_route": NO_ROUTE, "done": 0}  # the gravest first
 _INTERRUPTED = 130
@@ -82,11 +82,11 @@ def _status(record: Mapping[str, Any]) -> str:
     return "cached" if record.get("cached") else STATUS_WORDS[record["status"]]
 
 
-def _cells(record: Mapping[str, Any]) -> list[str]:
+def _cells(record: Mapping[str, Any], figure: str) -> list[str]:
     route, sid = record.get("recommended"), record.get("sid")
     if not route:
         return [record["id"], _status(record), "", "", ""]
-    figures = (terminal.against(route, sid, key) for key in ("comparable_fuel_kg", "awakenings"))
+    figures = (terminal.against(route, sid, key) for key in ("comparable_fuel_kg", figure))
     pad = "" if sid else " " * 6  # where the others have their change from the SID
     return [record["id"], _status(record), f"{route['length_m'] / NM:.1f}", *(one + pad for one in figures)]
 
@@ -94,7 +94,9 @@ def _cells(record: Mapping[str, Any]) -> list[str]:
 def _print_summary(summary: Mapping[str, Any]) -> None:
     records = summary["cases"]
     terminal.say(f"{summary['name']}\n")
-    terminal.print_table(["case", "status", "NM", "fuel kg", "awakenings"], map(_cells, records), 2)
+    waking = batch_waking(records)
+    rows = (_cells(record, waking.figure) for record in records)
+    terminal.print_table(["case", "status", "NM", "fuel kg", waking.column], rows, 2)
     terminal.say("Each case's recommended route, with its change from the SID where there is one.\n")
     for heading, key in (("Note", "notes"), ("Caution", "warnings"), ("Not done", "error")):
         for remark, concerned in cases_by_remark(records, key).items():

@@ -7,6 +7,8 @@ from typing import Any
 from ...data.units import NM
 from ..report import words
 from ..report.page import Link, Table, render
+from ..waking import Waking
+from .summary import batch_waking
 
 STATUS_WORDS = {"done": "done", "no_route": "no route", "bad_input": "bad input", "failed": "failed"}
 
@@ -17,13 +19,17 @@ _Record = Mapping[str, Any]  # a case, as summary.json has it
 
 def index_page(summary: Mapping[str, Any]) -> bytes:
     records = summary["cases"]
+    waking = batch_waking(records)
     people = [record["population"] for record in records if record["status"] == "done"]
     estimated, total = (sum(one[key] for one in people) for key in ("estimated", "total"))
     return render(
         "batch.html",
         summary=summary,
-        answer=_answer(records),
-        table=Table.of(map(_row, records), text_columns=len(records[0]["matrix"]) + 1),
+        answer=_answer(records, waking),
+        waking=waking,
+        table=Table.of(
+            (_row(record, waking) for record in records), text_columns=len(records[0]["matrix"]) + 1
+        ),
         estimate=words.estimate_label(estimated, total) if people else "",
         errors=cases_by_remark(records, "error"),
         notes=cases_by_remark(records, "notes"),
@@ -57,24 +63,24 @@ def _in_brief(some: Sequence[_Record], records: Sequence[_Record]) -> str:
     return words.listed([*(one["id"] for one in some[:_MOST_NAMED]), *more])
 
 
-def _answer(records: Sequence[_Record]) -> str:
+def _answer(records: Sequence[_Record], waking: Waking) -> str:
     done = [record for record in records if record["status"] == "done"]
     sentence = f"{len(done)} of {words.counted(len(records), 'case')} found a route."
-    compared = [one for one in done if one["sid"] and one["sid"]["awakenings"] >= 0.5]
+    compared = [one for one in done if one["sid"] and one["sid"][waking.figure] >= 0.5]
     if not compared:
         return sentence
-    ratios = [one["recommended"]["awakenings"] / one["sid"]["awakenings"] for one in compared]
+    ratios = [one["recommended"][waking.figure] / one["sid"][waking.figure] for one in compared]
     ends = (max(ratios), min(ratios))
     if max(ratios) < 1:
         span = " to ".join(dict.fromkeys(words.percent(100 * (1 - ratio)) for ratio in ends))
-        gain = f"{span} fewer people are woken"
+        gain = f"there are {span} fewer {waking.label.lower()}"
     else:
         span = " to ".join(dict.fromkeys(words.change(ratio, 1) for ratio in ends))
-        gain = f"the number woken changes by {span}"
+        gain = f"the number of {waking.label.lower()} changes by {span}"
     return f"{sentence} In the {len(compared)} with a published route to compare, {gain}."
 
 
-def _row(record: _Record) -> dict[str, str | Link]:
+def _row(record: _Record, waking: Waking) -> dict[str, str | Link]:
     labels = {axis.capitalize(): label for axis, label in record["matrix"].items()}
     if record["status"] != "done":
         return {**labels, "Result": STATUS_WORDS[record["status"]]}
@@ -86,8 +92,8 @@ def _row(record: _Record) -> dict[str, str | Link]:
     return {
         **labels,
         "Result": Link("report", record["report"]),
-        "Woken": words.number(route["awakenings"]),
-        "Woken against SID": change("awakenings"),
+        waking.brief.capitalize(): words.number(route[waking.figure]),
+        f"{waking.brief.capitalize()} against SID": change(waking.figure),
         "Fuel, kg": words.number(route["comparable_fuel_kg"]),
         "Fuel against SID": change("comparable_fuel_kg"),
         "Length, NM": words.number(route["length_m"] / NM, 1),

@@ -4,13 +4,17 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..cache.fingerprints import versions
+from ..waking import ANSI, EXTRA, Waking
 from .messages import Failure
 from .running import Ended
 
 FORMAT = 1
 CASES_FOLDER = "cases"
 
-_FIGURES = ("length_m", "time_s", "fuel_kg", "comparable_fuel_kg", "awakenings", "people_above_65_db")
+_FIGURES = (
+    *("length_m", "time_s", "fuel_kg", "comparable_fuel_kg"),
+    *("awakenings", "people_above_65_db", "extra_awakenings", "nox_kg"),
+)
 
 
 def case_record(ended: Ended) -> dict[str, Any]:
@@ -30,11 +34,21 @@ def case_record(ended: Ended) -> dict[str, Any]:
         "report": f"{CASES_FOLDER}/{case.id}/report.html",
         "summary": f"{CASES_FOLDER}/{case.id}/summary.json",
         "cached": all(one["cached"] for part in ("stages", "steps") for one in result[part].values()),
+        "noise_objective": result["noise_objective"],
         "population": result["population"],
         "recommended": figures(result["recommended"]),
         "sid": figures("sid"),
         "warnings": [text for text in result["warnings"] if text not in (*case.notes, *ended.warnings)],
     }
+
+
+def batch_waking(records: Sequence[Mapping[str, Any]]) -> Waking:
+    """Extra awakenings, unless every case minimised the ANSI curve."""
+    return (
+        ANSI
+        if {record.get("noise_objective", "awakenings") for record in records} == {"awakenings"}
+        else EXTRA
+    )
 
 
 def batch_summary(name: str, records: Sequence[Mapping[str, Any]], warnings: Sequence[str]) -> dict[str, Any]:

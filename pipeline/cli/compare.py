@@ -9,7 +9,7 @@ from ...data.errors import InputError
 from ...data.units import FT, KT, NM
 from ..output import out_folder, terminal
 from ..output.formats import csv_bytes, json_bytes
-from ..output.stored_run import Run, apart_m, read_run
+from ..output.stored_run import Run, apart_m, common_waking, read_run
 from ..output.summary import FORMAT
 from ..report.words import MINUS, SPACE, change, noted, number
 
@@ -87,6 +87,8 @@ def _comparison(runs: Sequence[Run]) -> dict[str, Any]:
 
 def _table_rows(runs: Sequence[Run]) -> list[dict[str, str]]:
     """Each run's recommended route, in words."""
+    waking = common_waking(runs)
+    woken = waking.brief.capitalize()
 
     def row(run: Run) -> dict[str, str]:
         route, sid = run.route, run.sid
@@ -94,8 +96,8 @@ def _table_rows(runs: Sequence[Run]) -> list[dict[str, str]]:
             "Run": run.folder,
             "Scenario": run.summary.name,
             "Population": run.estimate or "from files",
-            "Woken": number(route.awakenings),
-            "Woken against SID": change(route.awakenings, sid.awakenings) if sid else "",
+            woken: number(waking.of(route)),
+            f"{woken} against SID": change(waking.of(route), waking.of(sid)) if sid else "",
             "People at 65 dB or more": number(route.people_above_65_db),
             "Fuel, kg": number(route.fuel_kg),
             "Fuel against SID": change(route.comparable_fuel_kg, sid.comparable_fuel_kg) if sid else "",

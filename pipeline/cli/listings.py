@@ -22,8 +22,9 @@ def _examples() -> list[dict[str, str]]:
 
 
 def _aircraft(anp: Path | None) -> list[dict[str, str]]:
-    from ...data.readers.anp.find import list_aircraft
+    from ...data.readers.anp.find import list_aircraft, list_substitutes
 
+    entries = list_aircraft(anp)
     return [
         {
             "name": entry.code,
@@ -31,7 +32,7 @@ def _aircraft(anp: Path | None) -> list[dict[str, str]]:
             "max_mass_kg": f"{entry.max_mass_kg:.0f}",
             "problem": entry.problem,
         }
-        for entry in list_aircraft(anp)
+        for entry in (*entries, *list_substitutes(entries))
     ]
 
 

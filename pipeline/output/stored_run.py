@@ -1,6 +1,7 @@
 """A finished run, read back from the files that it wrote."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,6 +12,7 @@ from ...data.errors import InputError
 from ...data.geodesy import course_and_distance
 from ..report.words import estimate_label
 from ..studies.registry import COMMANDS
+from ..waking import ANSI, EXTRA, Waking
 from .summary import FORMAT
 
 Position = tuple[Annotated[float, Field(ge=-180, le=180)], Annotated[float, Field(ge=-90, le=90)]]
@@ -28,6 +30,7 @@ class StoredSolution(_Stored):
     fuel_kg: float
     comparable_fuel_kg: float
     awakenings: float
+    extra_awakenings: float | None = None  # older runs lack it
     people_above_65_db: float
     co2_kg: float
     time_s: float
@@ -83,6 +86,12 @@ class Run:
     @property
     def estimate(self) -> str:
         return estimate_label(self.summary.population.estimated, self.summary.population.total)
+
+
+def common_waking(runs: Sequence[Run]) -> Waking:
+    """Extra awakenings, unless a run lacks them or every run minimised the ANSI curve."""
+    lacking = any(one.extra_awakenings is None for run in runs for one in run.summary.solutions)
+    return ANSI if lacking or all(run.summary.noise_objective == "awakenings" for run in runs) else EXTRA
 
 
 def read_run(folder: Path) -> Run:

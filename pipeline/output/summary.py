@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from ...altitude.problems.case import Case
 from ...altitude.problems.impact import Impact
 from ...altitude.problems.solution import Solution
 from ...data.trajectory import CAS, HEIGHT
@@ -59,8 +60,19 @@ def _record(name: str, record: Record) -> dict[str, Any]:
     return {"cached": record.cached, "seconds": round(record.seconds, 3), **(counts if searched else {})}
 
 
+def aircraft_record(case: Case) -> dict[str, Any]:
+    mission = case.mission
+    return {
+        "type": mission.performance.data.code,
+        "mass_kg": mission.mass_kg,
+        "substitute": mission.performance.data.substitute,
+        "takeoff_thrust_percent": round(100 * mission.derate.takeoff, 1),
+        "climb_thrust_percent": round(100 * mission.derate.climb, 1),
+        "noise_offset_db": case.offset_db,
+    }
+
+
 def summary_of(command: str, findings: Findings, runner: Runner) -> dict[str, Any]:
-    mission = findings.case.mission
     routes = [
         {
             **_figures(findings, baseline, findings.impacts[baseline.id]),
@@ -71,7 +83,7 @@ def summary_of(command: str, findings: Findings, runner: Runner) -> dict[str, An
     ]
     return {
         **bare_summary(command, findings.provenance, findings.case.field, runner),
-        "aircraft": {"type": mission.performance.data.code, "mass_kg": mission.mass_kg},
+        "aircraft": aircraft_record(findings.case),
         "noise_objective": findings.objective,
         "solutions": solution_records(findings),
         "recommended": findings.recommended_id,
@@ -103,6 +115,8 @@ def flight_figures(solution: Solution) -> dict[str, Any]:
         "noise": solution.noise,
         "awakenings": solution.awakenings,
         "extra_awakenings": solution.extra_awakenings,
+        "nox_kg": solution.nox_kg,
+        "nox_below_3000_ft_kg": solution.nox_below_3000_ft_kg,
         "accumulated_sel_db": solution.accumulated_sel_db,
         "violations": [asdict(broken) for broken in solution.violations],
     }

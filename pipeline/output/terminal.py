@@ -14,6 +14,8 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 from rich.table import Table
 from rich.text import Text
 
+from ..waking import waking_for
+
 if TYPE_CHECKING:
     from .outcome import Outcome
 
@@ -81,7 +83,8 @@ def against(solution: Mapping[str, Any], sid: Mapping[str, Any] | None, figure: 
 
 
 def _print_solutions(summary: Mapping[str, Any]) -> None:
-    solutions = summary["solutions"]
+    solutions, objective = summary["solutions"], summary["noise_objective"]
+    waking = waking_for(objective)
     sid = next((one for one in solutions if one["kind"] == "reference"), None)
     is_corrected = any(
         one["reaches_exit"] and abs(one["comparable_fuel_kg"] - one["fuel_kg"]) >= 0.5 for one in solutions
@@ -95,11 +98,11 @@ def _print_solutions(summary: Mapping[str, Any]) -> None:
             "NM": f"{one['length_m'] / 1852:.1f}",
             "s": f"{one['time_s']:,.0f}",
             "fuel kg": against(one, sid, "comparable_fuel_kg" if compares else "fuel_kg"),
-            "awakenings": against(one, sid, "awakenings"),
+            waking.column: against(one, sid, waking.figure),
             "rules": f"{len(one['violations'])} broken" if one["violations"] else "kept",
         }
-        if summary["noise_objective"] != "awakenings":
-            row[summary["noise_objective"]] = f"{one['noise']:,.1f}"
+        if objective not in ("extra-awakenings", "awakenings"):
+            row[objective] = f"{one['noise']:,.1f}"
         return row
 
     rows = [cells(one) for one in solutions]

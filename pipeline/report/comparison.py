@@ -11,7 +11,7 @@ from ...data.geodesy import LocalFrame
 from ...data.grid import Grid
 from ...data.readers.geo.coast import land
 from ...data.readers.population.estimate import towns
-from ..output.stored_run import Run, StoredSolution, apart_m
+from ..output.stored_run import Run, StoredSolution, apart_m, common_waking
 from .drawing import Drawing, Figure, Symbol
 from .maps import Map, box_round
 from .page import Table, render
@@ -29,6 +29,7 @@ def comparison_page(runs: Sequence[Run], rows: Sequence[Mapping[str, str]], warn
     return render(
         "compare.html",
         runs=runs,
+        waking=common_waking(runs),
         table=Table.of(rows, text_columns=3),
         warnings=warnings,
         fronts=Figure.of(partial(_fronts, runs)),
@@ -36,27 +37,28 @@ def comparison_page(runs: Sequence[Run], rows: Sequence[Mapping[str, str]], warn
     )
 
 
-def _points(solutions: Sequence[StoredSolution]) -> Floats:
-    return np.array([(one.comparable_fuel_kg, one.awakenings) for one in solutions])
-
-
 def _fronts(runs: Sequence[Run], width: int) -> Drawing:
+    waking = common_waking(runs)
+
+    def points(solutions: Sequence[StoredSolution]) -> Floats:
+        return np.array([(one.comparable_fuel_kg, waking.of(one)) for one in solutions])
+
     chart = ParetoChart(
-        "People woken against fuel, for each run",
+        f"{waking.label} against fuel, for each run",
         width,
-        _points([one for run in runs for one in run.summary.solutions if one.kind != "flown"]),
+        points([one for run in runs for one in run.summary.solutions if one.kind != "flown"]),
         "Fuel, corrected to one end state, kg",
-        noted("People woken", " or ".join(sorted({run.estimate for run in runs} - {""}))),
+        noted(waking.label, " or ".join(sorted({run.estimate for run in runs} - {""}))),
     )
     for number, run in enumerate(runs):
         colour, shape = series_colour(number), _SYMBOLS[number % len(_SYMBOLS)]
-        front = _points([one for one in run.summary.solutions if one.on_front or one is run.route])
+        front = points([one for one in run.summary.solutions if one.on_front or one is run.route])
         with chart.drawing.group(f"run-{number}"):
             chart.front(front, series_line(number))
             for point in front:
                 chart.point(point, run.folder, shape, area(colour, edge=line(PAPER, 0.8)))
-            chart.ring(_points([run.route])[0], line(colour, 2))
-            for point in _points([run.sid]) if run.sid else ():
+            chart.ring(points([run.route])[0], line(colour, 2))
+            for point in points([run.sid]) if run.sid else ():
                 chart.point(point, "", shape, area(PAPER, edge=line(colour, 2)))
                 chart.name(point, "SID", colour)
     chart.drawing.key("Recommended", line(INK, 1.5), shape="circle")

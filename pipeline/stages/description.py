@@ -7,6 +7,7 @@ from ...data.departure import NominalClimb
 from ...data.features import Reading
 from ...data.geodesy import course_and_distance
 from ...data.units import FT, KT, NM
+from ..report.basis import thrust_words
 
 
 def describe(case: Case, climb: NominalClimb) -> tuple[Reading, ...]:
@@ -32,6 +33,7 @@ def describe(case: Case, climb: NominalClimb) -> tuple[Reading, ...]:
     ]
     aircraft = (
         f"{data.description}, at {mission.mass_kg:,.0f} kg of at most {data.max_mass_kg:,.0f}.",
+        thrust_words(mission),
         f"Fuel: {mission.performance.fuel_source}",
         f"It needs about {climb.min_length_m / NM:.1f} NM to reach {mission.end_altitude_m / FT:,.0f} ft and "
         f"{mission.final_cas_ms / KT:.0f} kt.",

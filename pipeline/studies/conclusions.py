@@ -18,6 +18,7 @@ from ..cache.codec import digest
 from ..cache.fingerprints import content_hash, versions
 from ..findings import Findings, Provenance
 from ..study import DEFAULT_MASS_SHARE, Study
+from .aircraft_notes import aircraft_warnings
 
 # How far a study goes: `assess` plans nothing.
 Depth = Literal["assess", "surface", "altitude", "refine"]
@@ -118,7 +119,7 @@ def flight_warnings(study: Study) -> Iterator[str]:
             f"No mass is given for this type, so it flies at {study.mission.mass_kg:,.0f} kg, "
             f"{DEFAULT_MASS_SHARE:.0%} of its maximum. Set aircraft.mass_kg."
         )
-    yield from study.performance.substitutions
+    yield from aircraft_warnings(study.case)
     sid, _, assumed = study.reference
     yield from (f"The SID: {note}" for note in assumed)
     yield from (f"The SID breaks a rule: {broken.message}" for broken in (sid.violations if sid else ()))

@@ -49,17 +49,25 @@ def levels_of(
     scorers: dict[str, Scorer], shares: Sequence[Share], at: Receivers, floor_db: float | None = None
 ) -> tuple[Floats, Floats]:
     """Lden by receiver, and LAmax by `[share, receiver]`, which reads -inf where it is far from loud."""
+    exposure_db, peak_db = _events_db(scorers, shares, at, floor_db)
+    return metrics.lden_db(exposure_db, [share.movements for share in shares]), peak_db
+
+
+def _events_db(
+    scorers: dict[str, Scorer], shares: Sequence[Share], at: Receivers, floor_db: float | None = None
+) -> tuple[Floats, Floats]:
     kinds = [(scorers[share.code].model, Flights.of([share.flight.trajectory])) for share in shares]
     exposure_db = np.vstack([sel_db(model, flight, at, floor_db) for model, flight in kinds])
     peak_db = np.vstack([lamax_db(model, flight, at, LOUD_DB - 15) for model, flight in kinds])
-    return metrics.lden_db(exposure_db, [share.movements for share in shares]), peak_db
+    return exposure_db, peak_db
 
 
 def plan_of(scorers: dict[str, Scorer], shares: Sequence[Share], name: str = "") -> Plan:
     """Scored with no short cut: every flight, however faint, in every populated cell."""
     residents = scorers[shares[0].code].residents
     people, counts = residents.people, [share.count for share in shares]
-    lden_db, peak_db = levels_of(scorers, shares, residents)
+    (exposure_db, peak_db), movements = _events_db(scorers, shares, residents), [s.movements for s in shares]
+    lden_db = metrics.lden_db(exposure_db, movements)
     return Plan(
         id=name,
         shares=tuple(shares),
@@ -68,6 +76,7 @@ def plan_of(scorers: dict[str, Scorer], shares: Sequence[Share], name: str = "")
             f"{db:g}": float(metrics.people_above(lden_db, people, db)) for db in LDEN_CONTOURS_DB
         },
         events=events_of(metrics.number_above(peak_db, counts, LOUD_DB), people, sum(counts)),
+        health=metrics.health_figures(exposure_db, peak_db, movements, people),
     )
 
 

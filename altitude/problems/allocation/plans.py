@@ -1,7 +1,7 @@
 """A fleet, a way to share it between routes, and the choice among such ways."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
@@ -81,6 +81,7 @@ class Plan:
     annoyed: float
     people_inside_lden_db: dict[str, float]  # by contour, such as "55"
     events: Events
+    health: dict[str, float] = field(default_factory=dict)  # the WHO's counts and N60, by name
 
     @property
     def name(self) -> str:

@@ -24,7 +24,7 @@ def impact_of(
 ) -> Impact:
     flights, people, places = Flights.of([solution.trajectory]), scorer.residents.people, scorer.case.places
     loudest_db = lamax_db(
-        scorer.model, flights, scorer.residents, floor_db=min(*contours_db, metrics.LOUD_DB)
+        scorer.model, flights, scorer.residents, floor_db=min(*contours_db, metrics.LOUD_AT_NIGHT_DB)
     )
     at_places = scorer.receivers_at(np.array([at.x_m for at in places]), np.array([at.y_m for at in places]))
     return Impact(
@@ -54,6 +54,7 @@ def _of_a_day(
         "max_n65": float(events.max(initial=0)),
         "pei": float(metrics.person_event_index(events, people)),
         "aie": float(metrics.average_individual_exposure(events, people)),
+        **metrics.health_figures(exposure_db, loudest_db, movements, people),
     }
 
 

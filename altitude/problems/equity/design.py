@@ -17,6 +17,7 @@ from ....data.track import Track, Tracks
 from ....data.trajectory import Flights
 from ...flight.standard import standard_profile
 from ...noise.annoyance import DEFAULT, AnnoyanceRules, fuzzy_annoyance, read_rules
+from ...noise.model import awakenings
 from ...search.context import SearchContext
 from ...search.lexicographic import Policy
 from ...search.single import minimise
@@ -89,7 +90,10 @@ def share_noise(
         reader.sharing(number, hour, views[number], len(views) > 1)
         for number, hour in enumerate(settings.hours)
     )
-    notes = (*_notes(settings, places, len(first)), *_against_sid(sharings, tie))
+    notes = (
+        *_notes(settings, places, len(first)),
+        *_against_sid(sharings, tie, problem.scorer.objective is awakenings),
+    )
     return Equity(sharings, notes, (reading,) if reading else ())
 
 
@@ -182,13 +186,19 @@ class _Reader:
         return Sharing(hour, table.ideal, tuple(planned), sid, sweep)
 
 
-def _against_sid(sharings: Sequence[Sharing], tie: float) -> Iterator[str]:
+def _against_sid(sharings: Sequence[Sharing], tie: float, by_ansi: bool) -> Iterator[str]:
     for sharing in sharings:
         ours, sid = sharing.fairest, sharing.sid
         if sid and sid.worst_excess < ours.worst_excess - tie:
             yield f"The SID's worst excess is less than that of {ours.solution.id}, the fairest route found."
-        if sid and (more := ours.solution.awakenings - sid.solution.awakenings) >= 1:
+        if sid and by_ansi and (more := ours.solution.awakenings - sid.solution.awakenings) >= 1:
             yield f"Only the places count: {ours.solution.id} wakes {more:,.0f} more people than the SID."
+        elif (
+            sid
+            and not by_ansi
+            and (more := ours.solution.extra_awakenings - sid.solution.extra_awakenings) >= 1
+        ):
+            yield f"Only the places count: {ours.solution.id} adds {more:,.0f} to the SID's extra awakenings."
 
 
 def _notes(settings: EquitySettings, places: Sequence[Place], given: int) -> Iterator[str]:

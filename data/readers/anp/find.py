@@ -13,26 +13,46 @@ from ...aircraft_data import AircraftData, AircraftEntry, Flap, Rating, Step, St
 from ...errors import InputError, did_you_mean
 from ...npd import NoiseTable
 from .codes import ANP_IDS
+from .substitutes import SUBSTITUTES, modelled_on
 
 CREDIT = "Aircraft Noise and Performance (ANP) database, EASA and EUROCONTROL"
 BUNDLED = (
-    *("A319", "A320", "A321", "A333", "A346", "A359"),
-    *("B38M", "B737", "B738", "B744", "B77W", "B788", "E190"),
+    *("A306", "A319", "A320", "A321", "A333", "A346", "A359", "A388"),
+    *("B38M", "B737", "B738", "B744", "B748", "B752", "B763", "B772", "B77W", "B788"),
+    *("C56X", "CRJ9", "E145", "E170", "E190", "E195", "E75L"),
 )
+
+
+class UnknownAircraftError(InputError):
+    """Neither the types at hand nor their substitutes have this name."""
 
 
 def find_aircraft(type: str, anp: Path | None = None) -> AircraftData:
     """By ICAO type code or ANP id, in any case. `anp` is a folder or zip that replaces the bundled types."""
-    if anp is None:
-        codes = {ANP_IDS[code][0]: code for code in BUNDLED}
-        anp_id = _resolve(type, codes)
-        if anp_id is None:
-            raise InputError(
-                f"Unknown aircraft '{type}'.{did_you_mean(type, [*BUNDLED, *codes])} The bundled types are "
-                f"{', '.join(BUNDLED)}. For others, pass the ANP database with --anp."
-            )
-        return _bundled(codes[anp_id])
+    code = type.strip().upper()
+    try:
+        return _in_database(type, anp) if anp else _in_bundle(type)
+    except UnknownAircraftError as unknown:
+        if code not in SUBSTITUTES:
+            raise
+        try:
+            return modelled_on(find_aircraft(SUBSTITUTES[code].base, anp), code)
+        except UnknownAircraftError:
+            raise unknown from None
 
+
+def _in_bundle(type: str) -> AircraftData:
+    codes = {ANP_IDS[code][0]: code for code in BUNDLED}
+    anp_id = _resolve(type, codes)
+    if anp_id is None:
+        raise UnknownAircraftError(
+            f"Unknown aircraft '{type}'.{did_you_mean(type, [*BUNDLED, *SUBSTITUTES, *codes])} "
+            "`quietclimb list aircraft` shows the bundled types. For others, give the ANP with --anp."
+        )
+    return _bundled(codes[anp_id])
+
+
+def _in_database(type: str, anp: Path) -> AircraftData:
     from .aircraft import UnflyableError, assemble
     from .tables import read_database
 
@@ -40,7 +60,7 @@ def find_aircraft(type: str, anp: Path | None = None) -> AircraftData:
     anp_id = _resolve(type, database.aircraft)
     if anp_id is None:
         known = [*(code for code in ANP_IDS if _resolve(code, database.aircraft)), *database.aircraft]
-        raise InputError(
+        raise UnknownAircraftError(
             f"{anp.name} has no aircraft '{type}'.{did_you_mean(type, known)} "
             "`quietclimb list aircraft --anp PATH` shows those that it has."
         )
@@ -48,6 +68,18 @@ def find_aircraft(type: str, anp: Path | None = None) -> AircraftData:
         return assemble(database, anp_id)
     except UnflyableError as problem:
         raise InputError(f"{anp.name}: {anp_id} cannot be flown: {problem}. Choose another type.") from None
+
+
+def list_substitutes(entries: Iterable[AircraftEntry]) -> tuple[AircraftEntry, ...]:
+    """The further types that can be modelled on those of a list."""
+    known = {entry.code: entry for entry in entries if not entry.problem}
+    return tuple(
+        AircraftEntry(
+            code, known[one.base].anp_id, f"{one.name}, modelled on the {one.base}", one.max_mass_kg
+        )
+        for code, one in SUBSTITUTES.items()
+        if one.base in known and code not in known
+    )
 
 
 def list_aircraft(anp: Path | None = None) -> tuple[AircraftEntry, ...]:
@@ -67,7 +99,7 @@ def list_aircraft(anp: Path | None = None) -> tuple[AircraftEntry, ...]:
 def bundled_text(data: AircraftData) -> str:
     """The JSON of a bundled type, with a line for each procedure so that a new edition diffs well."""
     record = asdict(data) | {"credit": CREDIT}
-    del record["profiles"]
+    del record["profiles"], record["substitute"]
     lines = [
         f"{json.dumps(key)}: {json.dumps(value, default=np.ndarray.tolist)}" for key, value in record.items()
     ]

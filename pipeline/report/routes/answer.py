@@ -9,6 +9,7 @@ from ....altitude.problems.impact import Impact
 from ....altitude.problems.solution import Solution
 from ....data.trajectory import CAS, HEIGHT
 from ....data.units import FT, KT
+from ...waking import ANSI, EXTRA, Waking
 from ..page import Tile, Verdict
 from ..words import amount, change, counted, duration, noted, number, percent
 from .choices import Choice, Choices
@@ -16,11 +17,16 @@ from .footprints import CHANGES_DB
 
 _SAME_PERCENT = 0.05
 _OBJECTIVES = {
-    "awakenings": ("People woken", ""),
+    "extra-awakenings": (EXTRA.label, ""),
+    "awakenings": (ANSI.label, ""),
     "people-above-65": ("People at 65 dB or more", ""),
     "accumulated-sel": ("Noise under the aircraft", "dB"),
 }
 _TRAFFIC = {
+    "highly_annoyed": "People highly annoyed by a day's traffic (WHO)",
+    "highly_sleep_disturbed": "People highly sleep-disturbed (WHO)",
+    "max_n60": "Most flights a night above 60 dB, at any home (N60)",
+    "people_above_10_n60": "People under 10 or more such flights a night",
     "annoyed": "People annoyed by a day's traffic",
     "people_above_55_lden": "People at 55 dB Lden or more",
     "people_above_50_lnight": "People at 50 dB Lnight or more",
@@ -44,19 +50,23 @@ def objective_title(objective: str, estimate: str) -> str:
 
 
 def answer_for(choices: Choices, choice: Choice) -> Answer:
-    one = choice.solution
+    one, waking = choice.solution, choices.findings.waking
     name = noted(one.name or one.id, "recommended" if one.id == choices.findings.recommended_id else "")
-    brief = f"{name}: {number(one.awakenings)} woken, {amount(one.fuel_kg, 'kg')}"
+    brief = f"{name}: {number(waking.of(one))} {waking.brief}, {amount(one.fuel_kg, 'kg')}"
     return Answer(_sentence(choices, one), _tiles(choices, choice), list(_caveats(choices, choice)), brief)
 
 
 def _sentence(choices: Choices, one: Solution) -> str:
     findings, sid = choices.findings, choices.findings.reference
     subject = "The recommended route" if one.id == findings.recommended_id else choices.name(one)
+    words = findings.waking
+    woken = words.of(one)
     if sid is None or one is sid:
-        woken = f"about {counted(one.awakenings, 'person', 'people')}" if round(one.awakenings) else "nobody"
-        return f"{subject} is expected to wake {woken}, and burns {amount(one.fuel_kg, 'kg')} of fuel."
-    waking = _waking(one.awakenings, sid.awakenings)
+        count = f"about {counted(woken, words.one, words.many)}" if round(woken) else words.none
+        return (
+            f"{subject} is expected to {words.verb} {count}, and burns {amount(one.fuel_kg, 'kg')} of fuel."
+        )
+    waking = f"{words.verb}s {_against(words, woken, words.of(sid))}"
     if not findings.reaches_exit(one):
         return f"{subject}, which is bound elsewhere, {waking}."
     fuel = 100 * (one.comparable_fuel_kg / sid.comparable_fuel_kg - 1)
@@ -72,21 +82,22 @@ def _sentence(choices: Choices, one: Solution) -> str:
     if one.kind == "planned" and is_beaten:
         subject = "The best route found" if one.id == findings.recommended_id else subject
         return f"The published route is better. {subject} {waking}, and burns {burning}."
-    is_trade = (one.awakenings - sid.awakenings) * fuel < 0 and abs(fuel) >= _SAME_PERCENT
+    is_trade = (woken - words.of(sid)) * fuel < 0 and abs(fuel) >= _SAME_PERCENT
     return f"{subject} {waking}, {'but' if is_trade else 'and'} burns {burning}."
 
 
-def _waking(woken: float, before: float) -> str:
+def _against(words: Waking, woken: float, before: float) -> str:
+    published = f"where the published route {words.verb}s"
     if not round(woken) and not round(before):
-        return "wakes nobody, like the published route"
+        return f"{words.none}, like the published route"
     if not round(woken):
-        return f"wakes nobody where the published route wakes {number(before)}"
+        return f"{words.none} {published} {number(before)}"
     if not round(before):
-        return f"wakes {counted(woken, 'person', 'people')} where the published route wakes nobody"
+        return f"{counted(woken, words.one, words.many)} {published} {words.none}"
     more = 100 * (woken / before - 1)
     if abs(more) < _SAME_PERCENT:
-        return "wakes as many people as the published route"
-    return f"wakes {percent(abs(more))} {'more' if more > 0 else 'fewer'} people than the published route"
+        return f"as many {words.many} as the published route"
+    return f"{percent(abs(more))} {'more' if more > 0 else 'fewer'} {words.many} than the published route"
 
 
 def is_corrected(one: Solution) -> bool:
@@ -94,7 +105,7 @@ def is_corrected(one: Solution) -> bool:
 
 
 def _tiles(choices: Choices, choice: Choice) -> list[Tile]:
-    sid, objective = choices.sid, choices.findings.objective
+    sid, objective, waking = choices.sid, choices.findings.objective, choices.findings.waking
     same_end = choices.findings.reaches_exit(choice.solution)
 
     def tile(name: str, label: str, show: Callable[[float], str], compared: bool = True) -> Tile:
@@ -108,14 +119,14 @@ def _tiles(choices: Choices, choice: Choice) -> list[Tile]:
         )
 
     tiles = [
-        tile("awakenings", noted("People woken", choices.estimate), number),
+        tile(waking.figure, noted(waking.label, choices.estimate), number),
         tile("people_above_65_db", noted("People at 65 dB or more", choices.estimate), number),
         tile("fuel_kg", "Fuel burnt", lambda kg: amount(kg, "kg"), same_end),
         tile("co2_kg", "CO₂", lambda kg: amount(kg, "kg"), same_end),
         tile("time_s", "Time", duration, same_end),
         tile("length_m", "Distance", lambda m: amount(m / 1000, "km", 1), same_end),
     ]
-    if objective not in ("awakenings", "people-above-65"):
+    if objective not in ("extra-awakenings", "awakenings", "people-above-65"):
         value = choice.solution.noise
         step = number(value - sid.solution.noise, 1, signed=True) if sid else ""
         note = f"from {number(sid.solution.noise, 1)}" if sid else ""
@@ -141,8 +152,8 @@ def _caveats(choices: Choices, choice: Choice) -> Iterator[str]:
             )
     if one.kind != "planned":
         return
-    if findings.objective != "awakenings":
-        yield f"The search minimised “{objective_title(findings.objective, '')}”, not the people woken."
+    if findings.objective not in ("extra-awakenings", "awakenings"):
+        yield f"The search minimised “{objective_title(findings.objective, '')}”, not awakenings."
     for subject, flight in (("It", one), ("As modelled, the published route", sid)):
         if flight and flight.violations:
             yield f"{subject} breaks {len(flight.violations)} of this study's rules: see the checks."
@@ -190,9 +201,13 @@ def flown_sentence(choices: Choices) -> str:
     if len(findings.flown) < 2:
         return ""
     passing = [one for one in findings.flown if findings.reaches_exit(one)]
-    woken = [one.awakenings for one in passing or findings.flown]
-    spread = f"from {number(min(woken))} to {number(max(woken))} people each, typically " * (len(woken) > 1)
-    waking = f"would wake {spread}{number(statistics.median(woken))} at night"
+    words = findings.waking
+    woken = [words.of(one) for one in passing or findings.flown]
+    spread = f"from {number(min(woken))} to {number(max(woken))} {words.many} each, typically " * (
+        len(woken) > 1
+    )
+    waking = f"would {words.verb} {spread}{number(statistics.median(woken))}"
+    waking += " at night" if spread else f" {words.many} at night"
     waking = noted(waking, choices.estimate and f"population {choices.estimate}")
     if len(passing) == len(findings.flown):
         return f"The {len(passing)} recorded flights {waking}."
@@ -230,13 +245,17 @@ def gain_split(choices: Choices) -> tuple[str, list[tuple[str, float]]] | None:
 
 
 def further_figures(choices: Choices, choice: Choice) -> list[dict[str, str]]:
-    """The people inside each contour, a day's traffic and the airline's cost, as rows."""
+    """The people inside each contour, a day's traffic, NOx and the airline's cost, as rows."""
 
     def figures(one: Choice) -> dict[str, float]:
-        impact = one.impact
+        impact, flight = one.impact, one.solution
+        nox = {"NOx, g": flight.nox_kg, "NOx below 3,000 ft, g": flight.nox_below_3000_ft_kg}
+        other = ANSI if choices.findings.waking is EXTRA else EXTRA
         return {
+            noted(other.label, "by the withdrawn ANSI standard" * (other is ANSI)): other.of(flight),
             **{f"People at {db} dB or more, one flight": count for db, count in impact.people_inside.items()},
             **{_TRAFFIC.get(name, name): value for name, value in impact.traffic.items()},
+            **{label: 1000 * kg for label, kg in nox.items() if kg is not None},
             **(
                 {} if impact.airline_cost_kg is None else {"Airline cost, kg of fuel": impact.airline_cost_kg}
             ),

@@ -95,7 +95,7 @@ def planner_table(choices: Choices) -> Table:
             "Weight on people": weight,
             "Length, NM": number(one.length_m / NM, 1),
             noted("People within 1 km", choices.estimate): overflown,
-            noted("People woken", choices.estimate): number(one.awakenings),
+            noted(findings.waking.label, choices.estimate): number(findings.waking.of(one)),
             **_fuel(one),
             **{f"{title}, km: mean / greatest": _apart(one, lines) for title, lines in others.items()},
             "Rules": _verdict(one.violations),
@@ -138,8 +138,8 @@ def flight_table(choices: Choices) -> Table:
             else "no",
             "Length, NM": number(one.length_m / NM, 1),
             **_fuel(one),
-            noted("People woken", choices.estimate): number(one.awakenings),
-            "Against SID": change(one.awakenings, findings.reference.awakenings)
+            noted(findings.waking.label, choices.estimate): number(findings.waking.of(one)),
+            "Against SID": change(findings.waking.of(one), findings.waking.of(findings.reference))
             if findings.reference and findings.reaches_exit(one)
             else "",
             "Rules": _verdict(one.violations),
@@ -222,6 +222,8 @@ def _checks(findings: Findings, solution: Solution) -> Iterator[tuple[str, tuple
         )
     if any(np.isfinite(place.max_lamax_db) for place in case.places):
         yield "Within the noise limits of sensitive places", ("place",)
+    if case.louder_limit and solution.kind == "planned":
+        yield f"No home gets louder by more than {case.louder_limit.increase_db:g} dB", ("louder",)
 
 
 def trial_table(choices: Choices) -> Table:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ....altitude.problems.allocation.plans import Plans
 from ...output.outcome import Outcome
-from ...output.summary import bare_summary
+from ...output.summary import aircraft_record, bare_summary
 from ...output.terminal import against
 from ...study import Study
 from ..conclusions import provenance_of
@@ -22,7 +22,9 @@ def allocate(study: Study) -> Outcome:
     records, balanced = plan_records(findings), findings.balanced
     summary = {
         **bare_summary("allocate", findings.provenance, study.field, study.runner),
-        "fleet": [{"type": one.code, "mass_kg": one.mission.mass_kg, **one.by_period} for one in study.fleet],
+        "fleet": [
+            {**aircraft_record(study.case.flown_as(one.mission)), **one.by_period} for one in study.fleet
+        ],
         "objectives": ["annoyed", "comparable_fuel_kg", *["concentration"] * findings.has_third_objective],
         "solutions": records,
         "recommended": findings.plans.recommended.id,

@@ -11,7 +11,6 @@ from ....altitude.noise.metrics import LOUD_DB
 from ....altitude.noise.receivers import Receivers
 from ....altitude.problems.allocation.day import LDEN_CONTOURS_DB, levels_of, nth_loudest_db, sel_floor_db
 from ....altitude.problems.allocation.plans import Plan
-from ....altitude.problems.case import Case
 from ....altitude.problems.scoring import Scorer
 from ....data.arrays import Floats
 from ...report.gis import areas_geojson
@@ -40,7 +39,7 @@ class Contours:
 def contours_of(findings: FleetFindings) -> dict[str, Contours]:
     """By the id of each plan."""
     field = findings.case.field
-    scorers = {one.code: Scorer(Case(one.mission, field)) for one in findings.fleet}
+    scorers = {one.code: Scorer(findings.case.flown_as(one.mission)) for one in findings.fleet}
     ground_m = next(iter(scorers.values())).ground_height_m
     cells = Receivers.on_grid(field.grid, field.people, ground_m, populated_only=False)
     floor_db = sel_floor_db(findings.fleet, _FLOOR_MARGIN_DB)

@@ -10,7 +10,8 @@ from ...output.summary import flight_figures
 from .findings import FleetFindings
 
 _MEANS = ("length_m", "time_s", "awakenings", "extra_awakenings")
-_OF_A_FLIGHT = (*_MEANS, "fuel_kg", "comparable_fuel_kg", "accumulated_sel_db")
+_NOX = ("nox_kg", "nox_below_3000_ft_kg")
+_OF_A_FLIGHT = (*_MEANS, *_NOX, "fuel_kg", "comparable_fuel_kg", "accumulated_sel_db")
 
 
 def flight_id(plan: Plan, share: Share) -> str:
@@ -24,7 +25,7 @@ def plan_records(findings: FleetFindings) -> list[dict[str, Any]]:
 
 
 def _record(findings: FleetFindings, plan: Plan) -> dict[str, Any]:
-    """Fuel and noise are a day's. Length, time, awakenings and accumulated SEL are of the mean flight."""
+    """Fuel, NOx and noise are a day's. Length, time, awakenings and accumulated SEL are a mean flight's."""
     is_sid, counts = plan is findings.plans.reference, [share.count for share in plan.shares]
     movements = {one.code: [(0,) * len(PERIODS)] * ROUTES for one in findings.fleet}
     for share in plan.shares:
@@ -39,6 +40,8 @@ def _record(findings: FleetFindings, plan: Plan) -> dict[str, Any]:
         "fuel_kg": plan.fuel_kg,
         "comparable_fuel_kg": plan.comparable_fuel_kg,
         **asdict(plan.events),
+        **plan.health,
+        **{name: _in_a_day(plan, name) for name in _NOX},
         "people_inside_lden_db": plan.people_inside_lden_db,
         "flights": {code: [sum(route) for route in routes] for code, routes in movements.items()},
         "flights_by_period": {
@@ -58,6 +61,12 @@ def _record(findings: FleetFindings, plan: Plan) -> dict[str, Any]:
             for broken in share.flight.violations
         ],
     }
+
+
+def _in_a_day(plan: Plan, name: str) -> float | None:
+    """Unknown if it is for any type."""
+    each = [getattr(share.flight, name) for share in plan.shares]
+    return None if None in each else float(np.dot(each, [share.count for share in plan.shares]))
 
 
 def _route(findings: FleetFindings, plan: Plan, busiest: Share) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from ....altitude.problems.allocation.plans import ANNOYED, CONCENTRATION, PERIODS, Plan
 from ....data.units import NM
-from ...report.basis import assumptions
+from ...report.basis import aircraft_words, assumptions
 from ...report.drawing import Figure
 from ...report.page import Link, Table, Tile, encoded, render
 from ...report.routes.climb_words import climb_table
@@ -25,6 +25,12 @@ _FIGURES = {
     "people_under_half": "People under half or more of the flights",
     "pei": "Person events (PEI)",
     "aie": "Events for each person (AIE)",
+}
+_HEALTH = {
+    "highly_annoyed": "People highly annoyed",
+    "highly_sleep_disturbed": "People highly sleep-disturbed",
+    "people_above_10_n60": "People under 10 or more flights of 60 dB a night",
+    "nox_kg": "NOx, kg a day",
 }
 
 
@@ -56,7 +62,8 @@ def allocation_report(findings: FleetFindings) -> dict[str, bytes]:
         figures=figures,
         estimate=estimate,
         fleet=listed([f"{number(sum(one.movements))} of the {one.code}" for one in findings.fleet]),
-        comparison=_comparison(findings, records, estimate),
+        comparison=_comparison(findings, records, estimate, _FIGURES),
+        health=_comparison(findings, records, estimate, _HEALTH),
         assumptions=_assumptions(findings),
     )
     alone = {name: figure.wide.standalone(plans.recommended.id) for name, figure in figures.items()}
@@ -134,7 +141,7 @@ def _relative(value: float, before: float, same: str, less: str, more: str) -> s
 
 
 def _label(name: str, estimate: str) -> str:
-    return noted(_FIGURES[name], "" if name == "comparable_fuel_kg" else estimate)
+    return noted((_FIGURES | _HEALTH)[name], "" if name.endswith("_kg") else estimate)
 
 
 def _tiles(record: _Record, sid: _Record | None, estimate: str) -> list[Tile]:
@@ -147,7 +154,9 @@ def _tiles(record: _Record, sid: _Record | None, estimate: str) -> list[Tile]:
     return [tile(name) for name in list(_FIGURES)[:3]]
 
 
-def _comparison(findings: FleetFindings, records: dict[str, _Record], estimate: str) -> Table:
+def _comparison(
+    findings: FleetFindings, records: dict[str, _Record], estimate: str, names: dict[str, str]
+) -> Table:
     plans, sid = findings.plans, findings.plans.reference
 
     def cell(plan: Plan, name: str) -> str:
@@ -158,7 +167,7 @@ def _comparison(findings: FleetFindings, records: dict[str, _Record], estimate: 
         {
             "Plan": _title(findings, plan),
             "Flights": _split(plan),
-            **{_label(n, estimate): cell(plan, n) for n in _FIGURES},
+            **{_label(n, estimate): cell(plan, n) for n in names if records[plan.id][n] is not None},
         }
         for plan in plans.all
     )
@@ -184,17 +193,15 @@ def _share_table(plan: Plan) -> Table:
 
 
 def _assumptions(findings: FleetFindings) -> dict[str, str]:
-    aircraft = (
-        f"{one.mission.performance.data.description} ({one.code}), at {amount(one.mission.mass_kg, 'kg')}."
-        for one in findings.fleet
-    )
+    aircraft = (aircraft_words(findings.case.flown_as(one.mission)) for one in findings.fleet)
     fuel = (f"{one.code}: {one.mission.performance.fuel_source.rstrip('.')}." for one in findings.fleet)
     return {
-        **assumptions(findings.case, findings.provenance),
+        **{k: words for k, words in assumptions(findings.case, findings.provenance).items() if k != "Sleep"},
         "Aircraft": " ".join(aircraft),
         "Fuel": " ".join(fuel),
         "Annoyance": (
             "The share of people annoyed at each Lden from 37 dB up is the European Environment Agency's "
-            "(2010). Only these departures are counted, and every flight keeps exactly to its route."
+            "(2010). The highly annoyed and highly sleep-disturbed follow the WHO (2018). "
+            "Only these departures are counted, and every flight keeps exactly to its route."
         ),
     }

@@ -13,6 +13,7 @@ from ....data.errors import InputError
 from ....data.scenario.allocate import AllocateSettings, FleetTypeSettings
 from ... import steps
 from ...study import DEFAULT_MASS_SHARE, Study
+from ..aircraft_notes import aircraft_warnings
 from . import steps as allocation_steps
 
 _NO_FLEET = (
@@ -89,8 +90,12 @@ class FleetStudy(Study):
         sid, climb = self.published[0], self.scenario.aircraft.procedure
         if sid is None:
             return ()
-        cases = [replace(self.case, mission=one.mission) for one in self.fleet]
+        cases = [replace(self.unlimited_case, mission=one.mission) for one in self.fleet]
         return tuple(self.step(steps.reference, case, sid, climb, self.objective) for case in cases)
+
+    @property
+    def sid_flights(self) -> list[tuple[Mission, Solution]]:
+        return [(one.mission, sid[0]) for one, sid in zip(self.fleet, self.references, strict=False)]
 
     @cached_property
     def plans(self) -> Plans:
@@ -118,7 +123,7 @@ class FleetStudy(Study):
                     f"No mass is given for the {one.code}, so it flies at {one.mission.mass_kg:,.0f} kg, "
                     f"{DEFAULT_MASS_SHARE:.0%} of its maximum. Set its mass_kg."
                 )
-            yield from one.mission.performance.substitutions
+            yield from aircraft_warnings(self.case.flown_as(one.mission))
         yield from (f"The SID: {note}" for _, _, assumed in self.references for note in assumed)
 
 

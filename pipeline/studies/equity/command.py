@@ -8,7 +8,7 @@ from ....data.features import Place
 from ....data.scenario.equity import EquitySettings
 from ....data.units import NM
 from ...output.outcome import Outcome
-from ...output.summary import bare_summary
+from ...output.summary import aircraft_record, bare_summary
 from ...study import Study
 from ..conclusions import flight_warnings, provenance_of
 from . import steps as equity_steps
@@ -43,10 +43,10 @@ def equity(study: Study) -> Outcome:
     )
     found = study.search(equity_steps.equity, inputs, (study.case, scenario.cost))
     provenance = provenance_of(study, [*found.notes, *flight_warnings(study)], found.readings)
-    files = study.step(equity_steps.equity_files, found, study.case, provenance)
+    files = study.step(equity_steps.equity_files, found, study.case, provenance, study.objective.name)
     summary = {
         **bare_summary("equity", provenance, study.field, study.runner),
-        "aircraft": {"type": study.mission.performance.data.code, "mass_kg": study.mission.mass_kg},
+        "aircraft": aircraft_record(study.case),
         "noise_objective": study.objective.name,
         "solutions": solution_records(found, study.case),
         "recommended": found.recommended.solution.id,

@@ -15,6 +15,7 @@ from ...report.page import Table, Tile, encoded, render
 from ...report.routes.climb_words import climb_table
 from ...report.routes.tables import leg_table
 from ...report.words import amount, duration, listed, number
+from ...waking import Waking
 from . import figures as equity_figures
 
 _PLACES_AS_COLUMNS = 7
@@ -44,6 +45,7 @@ class _Writer:
 
     places: tuple[Place, ...]
     by_annoyance: bool
+    waking: Waking
 
     def figure(self, value: float) -> str:
         return number(value, 2 if self.by_annoyance else 1)
@@ -89,10 +91,17 @@ class _Writer:
             fuel_tile,
             Tile("length_m", "Length", amount(one.length_m / 1000, "km", 1), note=duration(one.time_s)),
         ]
-        if sid and (before := sid.solution.awakenings) >= 1:
-            woken, note = number(one.awakenings), f"published: {number(before)}"
+        if sid and (before := self.waking.of(sid.solution)) >= 1:
+            woken, note = number(self.waking.of(one)), f"published: {number(before)}"
             tiles.append(
-                Tile.against("awakenings", "People woken, anywhere", one.awakenings, before, woken, note)
+                Tile.against(
+                    self.waking.figure,
+                    f"{self.waking.label}, anywhere",
+                    self.waking.of(one),
+                    before,
+                    woken,
+                    note,
+                )
             )
         return tiles
 
@@ -163,9 +172,12 @@ def _sheet(writer: _Writer, case: Case, sharing: Sharing, share: PlaceLevels) ->
     )
 
 
-def report_files(found: Equity, case: Case, provenance: Provenance) -> dict[str, bytes]:
+def report_files(found: Equity, case: Case, provenance: Provenance, waking: Waking) -> dict[str, bytes]:
     chosen = found.recommended.solution.id
-    writer, backdrop = _Writer(case.places, found.by_annoyance), equity_figures.backdrop_of(found, case)
+    writer, backdrop = (
+        _Writer(case.places, found.by_annoyance, waking),
+        equity_figures.backdrop_of(found, case),
+    )
     draw: dict[str, Callable[[int], Drawing]] = {
         "map": partial(equity_figures.method_map, found, case, backdrop),
         "sweep": partial(equity_figures.sweep_chart, found),

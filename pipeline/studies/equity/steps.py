@@ -12,6 +12,7 @@ from ....data.scenario.stages import CostSettings, RefineSettings
 from ....data.track import Track
 from ...findings import Provenance
 from ...plugins import Plugin
+from ...waking import waking_for
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,11 @@ def equity(inputs: EquityInputs, context: SearchContext) -> Equity:
     )
 
 
-def equity_files(found: Equity, case: Case, provenance: Provenance) -> dict[str, bytes]:
+def equity_files(found: Equity, case: Case, provenance: Provenance, objective: str) -> dict[str, bytes]:
     from .report import report_files
     from .tables import table_files
 
-    return {**table_files(found, case, provenance.title), **report_files(found, case, provenance)}
+    return {
+        **table_files(found, case, provenance.title),
+        **report_files(found, case, provenance, waking_for(objective)),
+    }

@@ -1,0 +1,27 @@
+"""What the results must say of an aircraft: its substitutions, its thrust and its offset."""
+
+from collections.abc import Iterator
+
+from ...altitude.problems.case import Case
+
+
+def aircraft_warnings(case: Case) -> Iterator[str]:
+    mission, code = case.mission, case.mission.performance.data.code
+    yield from mission.performance.substitutions
+    derate = mission.derate
+    for key, asked, used in (
+        ("takeoff", mission.takeoff_thrust_percent, derate.takeoff),
+        ("climb", mission.climb_thrust_percent, derate.climb),
+    ):
+        if asked and abs(100 * used - asked) >= 0.5:
+            why = (
+                "less would not leave the margins for the runway, the climb gradient and an engine failure"
+                if 100 * used > asked
+                else "more would exceed its take-off thrust"
+            )
+            setting = f"aircraft.{key}_thrust_percent = {asked:g}"
+            yield f"The {code} uses {100 * used:.0f} % in place of {setting}: {why}."
+    if code in dict(case.offsets_db):
+        yield f"Every level of the {code} is changed by {case.offset_db:+g} dB, as noise.offsets_db asks."
+    elif case.offsets_db:
+        yield f"noise.offsets_db has no offset for the {code}, so its levels are the model's own."
