@@ -1,11 +1,11 @@
-"""A departure as it was really flown."""
+"""Departures as they were really flown, and as monitors heard them."""
 
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, Ints
 from .units import NM
 
 PASSING_M = 5 * NM  # a flight this close to the exit fix was on its way there
@@ -55,3 +55,20 @@ class FlownTrack:
     def heading_rad(self) -> Floats:
         """Of the motion over the ground, unwrapped: it has no jump of a full turn."""
         return np.unwrap(np.arctan2(np.gradient(self.y_m), np.gradient(self.x_m)))
+
+
+@dataclass(frozen=True, eq=False)
+class MonitorEvents:
+    """An entry for each passage of an aircraft that a monitor measured. What is not known is NaN or empty."""
+
+    row: Ints  # the file's own number for it
+    monitor: tuple[str, ...]
+    type: tuple[str, ...]
+    flight: tuple[str, ...]
+    runway: tuple[str, ...] | None  # None if the file names none, so that all are the scenario's
+    x_m: Floats  # of the monitor
+    y_m: Floats
+    lamax_db: Floats
+    sel_db: Floats
+    height_m: Floats  # of the aircraft above the monitor, at its closest approach
+    slant_m: Floats

@@ -47,5 +47,5 @@ ANSI = Waking(
 
 
 def waking_for(objective: str) -> Waking:
-    """The withdrawn ANSI curve leads only where it is what was minimised."""
-    return ANSI if objective == "awakenings" else EXTRA
+    """Extra awakenings lead where they are minimised. Elsewhere the figure that format 1 led with stays."""
+    return EXTRA if objective == "extra-awakenings" else ANSI

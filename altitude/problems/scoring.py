@@ -14,7 +14,7 @@ from ...data.units import FT, KT
 from ...planners.flyability.check import Checker
 from ...planners.flyability.rules import figure
 from ...planners.obstacles.map import with_zone_margins
-from ..flight.emissions import nox_kg
+from ..emissions import nox_kg
 from ..flight.end_state import fuel_correction_kg
 from ..flight.mission import Mission
 from ..flight.profiles import Profiles

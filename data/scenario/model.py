@@ -21,6 +21,7 @@ from .geography import (
     ZoneSettings,
 )
 from .migrate import FORMAT, with_old_defaults
+from .monitors import MonitorSettings
 from .route_sources import TrackFile
 from .rules import Rules
 from .sources import PlaceFile, PopulationFile, TableFile, TerrainFile, ZoneFile
@@ -105,6 +106,7 @@ class Scenario(Settings):
     refine: RefineSettings = Field(RefineSettings(), description="Track and climb together.")
     allocate: AllocateSettings | None = Field(None, description="For `quietclimb allocate`.")
     equity: EquitySettings | None = Field(None, description="For `quietclimb equity`.")
+    monitors: MonitorSettings | None = Field(None, description="For `quietclimb monitors`.")
     stages: dict[StageName, str] = Field({}, description="Plug-ins that replace whole stages, by stage.")
 
     _source: str = PrivateAttr("the scenario")

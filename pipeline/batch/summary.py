@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..cache.fingerprints import versions
-from ..waking import ANSI, EXTRA, Waking
+from ..waking import ANSI, EXTRA, Waking, waking_for
 from .messages import Failure
 from .running import Ended
 
@@ -43,12 +43,8 @@ def case_record(ended: Ended) -> dict[str, Any]:
 
 
 def batch_waking(records: Sequence[Mapping[str, Any]]) -> Waking:
-    """Extra awakenings, unless every case minimised the ANSI curve."""
-    return (
-        ANSI
-        if {record.get("noise_objective", "awakenings") for record in records} == {"awakenings"}
-        else EXTRA
-    )
+    """Extra awakenings, if any case minimised them."""
+    return EXTRA if EXTRA in {waking_for(record.get("noise_objective", "")) for record in records} else ANSI
 
 
 def batch_summary(name: str, records: Sequence[Mapping[str, Any]], warnings: Sequence[str]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The command line. It imports the rest of quietclimb only once it knows what is wanted."""
 
+import inspect
 import io
 import sys
 from collections.abc import Callable
@@ -70,6 +71,7 @@ def _scenario_command(command: Command) -> Callable[..., None]:
         anp: Anp = None,
         force: Annotated[bool, typer.Option("--force", help="Run again even what is cached.")] = False,
         as_json: AsJson = False,
+        **own: Path | None,
     ) -> None:
         from ...data.scenario.load import load_scenario
         from ..output import terminal
@@ -93,6 +95,7 @@ def _scenario_command(command: Command) -> Callable[..., None]:
             aircraft=aircraft,
             mass_kg=mass_kg,
             anp=anp,
+            files={option.key: own[option.name] for option in command.options},
         )
         # A stage's own command forces that stage alone.
         runner = Runner(
@@ -109,7 +112,23 @@ def _scenario_command(command: Command) -> Callable[..., None]:
                 f"Wrote {folder / ('report.html' if 'report.html' in outcome.files else 'summary.json')}"
             )
 
+    _add_options(carry_out_command, command)
     return carry_out_command
+
+
+def _add_options(function: Callable[..., None], command: Command) -> None:
+    """typer reads the signature, so the command's own options take the place of `**own` there."""
+    signature = inspect.signature(function)
+    *shared, _ = signature.parameters.values()
+    own = [
+        shared[-1].replace(
+            name=option.name,
+            default=None,
+            annotation=Annotated[Path | None, typer.Option(metavar="FILE", help=option.help)],
+        )
+        for option in command.options
+    ]
+    vars(function)["__signature__"] = signature.replace(parameters=[*shared[:2], *own, *shared[2:]])
 
 
 for _command in COMMANDS.values():

@@ -1,6 +1,6 @@
 """The command line's options, as changes to a scenario."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +42,7 @@ def overrides_from(
     aircraft: str | None,
     mass_kg: float | None,
     anp: Path | None,
+    files: Mapping[str, Path | None],
 ) -> dict[str, Any]:
     """`--set` comes last, so that it can add to a file that an option names."""
     options = {
@@ -55,6 +56,7 @@ def overrides_from(
         "aircraft.type": aircraft,
         "aircraft.mass_kg": mass_kg,
         "aircraft.anp": anp and _here(anp),
+        **{key: path and {"path": _here(path)} for key, path in files.items()},
     }
     given = {key: value for key, value in options.items() if value is not None and value != []}
     return given | dict(map(parse_assignment, assignments))

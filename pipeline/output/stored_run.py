@@ -12,7 +12,7 @@ from ...data.errors import InputError
 from ...data.geodesy import course_and_distance
 from ..report.words import estimate_label
 from ..studies.registry import COMMANDS
-from ..waking import ANSI, EXTRA, Waking
+from ..waking import ANSI, EXTRA, Waking, waking_for
 from .summary import FORMAT
 
 Position = tuple[Annotated[float, Field(ge=-180, le=180)], Annotated[float, Field(ge=-90, le=90)]]
@@ -89,9 +89,11 @@ class Run:
 
 
 def common_waking(runs: Sequence[Run]) -> Waking:
-    """Extra awakenings, unless a run lacks them or every run minimised the ANSI curve."""
+    """Extra awakenings, if any run minimised them and all have them."""
     lacking = any(one.extra_awakenings is None for run in runs for one in run.summary.solutions)
-    return ANSI if lacking or all(run.summary.noise_objective == "awakenings" for run in runs) else EXTRA
+    return (
+        EXTRA if not lacking and EXTRA in {waking_for(run.summary.noise_objective) for run in runs} else ANSI
+    )
 
 
 def read_run(folder: Path) -> Run:

@@ -21,7 +21,12 @@ def aircraft_warnings(case: Case) -> Iterator[str]:
             )
             setting = f"aircraft.{key}_thrust_percent = {asked:g}"
             yield f"The {code} uses {100 * used:.0f} % in place of {setting}: {why}."
+    yield from offset_warnings(case)
+    if case.offsets_db and code not in dict(case.offsets_db):
+        yield f"noise.offsets_db has no offset for the {code}, so its levels are the model's own."
+
+
+def offset_warnings(case: Case) -> Iterator[str]:
+    code = case.mission.performance.data.code
     if code in dict(case.offsets_db):
         yield f"Every level of the {code} is changed by {case.offset_db:+g} dB, as noise.offsets_db asks."
-    elif case.offsets_db:
-        yield f"noise.offsets_db has no offset for the {code}, so its levels are the model's own."

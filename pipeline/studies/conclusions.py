@@ -125,12 +125,17 @@ def flight_warnings(study: Study) -> Iterator[str]:
     yield from (f"The SID breaks a rule: {broken.message}" for broken in (sid.violations if sid else ()))
 
 
-def provenance_of(study: Study, warnings: Sequence[str] = (), readings: Sequence[Reading] = ()) -> Provenance:
-    """With the readings and warnings of the field, the SID's file and the places, and any others given."""
+def provenance_of(
+    study: Study, warnings: Sequence[str] = (), readings: Sequence[Reading] = (), routes: bool = True
+) -> Provenance:
+    """With the readings and warnings of the field, the SID's file and the places, and any others given.
+
+    A study that scores no `routes` has no use for the first three.
+    """
     scenario, field = study.scenario, study.field
-    read = (*field.readings, *study.published[1], *study.places[1], *readings)
+    read = (*field.readings, *study.published[1], *study.places[1], *readings) if routes else tuple(readings)
     found = _reader_warnings(read)
-    if field.terrain is None:
+    if routes and field.terrain is None:
         beyond = f" beyond the {len(field.peaks)} listed peaks" if field.peaks else ""
         found.append(f"Terrain was not checked{beyond}. Give an elevation raster with --terrain.")
     found += filter(None, [format_note(scenario, scenario.format)])

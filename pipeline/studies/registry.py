@@ -4,6 +4,15 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
+class FileOption:
+    """A command's own option, `--NAME FILE`, which sets a key of the scenario."""
+
+    name: str
+    key: str
+    help: str
+
+
+@dataclass(frozen=True)
 class Command:
     name: str
     help: str
@@ -13,6 +22,7 @@ class Command:
     has_table: bool = False  # a scenario with a table of its name is meant for it
     has_one_route: bool = True  # what it recommends is one flight, which `compare` can set beside another
     writes: bool = True  # files, even without `--out`
+    options: tuple[FileOption, ...] = ()
 
 
 def _own_search(name: str, help: str, package: str) -> Command:
@@ -38,6 +48,13 @@ COMMANDS = {
         Command("assess", "Score flown tracks beside the SID.", "routes:assess"),
         _own_search("allocate", "Design two routes, and share a fleet between them.", "allocation"),
         _own_search("equity", "Share the noise fairly between sensitive places.", "equity"),
+        Command(
+            "monitors",
+            "Set the model beside the levels that noise monitors measured.",
+            "monitors.command:monitors",
+            has_one_route=False,
+            options=(FileOption("events", "monitors.events", "A table of measured events."),),
+        ),
         _stage(1, "field", "people, terrain and zones on a grid"),
         _stage(2, "initial", "the take-off roll and the first leg"),
         _stage(3, "surface", "ground tracks from each planner"),

@@ -17,7 +17,7 @@ from ....data.track import Track, Tracks
 from ....data.trajectory import Flights
 from ...flight.standard import standard_profile
 from ...noise.annoyance import DEFAULT, AnnoyanceRules, fuzzy_annoyance, read_rules
-from ...noise.model import awakenings
+from ...noise.model import extra_awakenings
 from ...search.context import SearchContext
 from ...search.lexicographic import Policy
 from ...search.single import minimise
@@ -92,7 +92,7 @@ def share_noise(
     )
     notes = (
         *_notes(settings, places, len(first)),
-        *_against_sid(sharings, tie, problem.scorer.objective is awakenings),
+        *_against_sid(sharings, tie, problem.scorer.objective is not extra_awakenings),
     )
     return Equity(sharings, notes, (reading,) if reading else ())
 

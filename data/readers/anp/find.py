@@ -18,8 +18,8 @@ from .substitutes import SUBSTITUTES, modelled_on
 CREDIT = "Aircraft Noise and Performance (ANP) database, EASA and EUROCONTROL"
 BUNDLED = (
     *("A306", "A319", "A320", "A321", "A333", "A346", "A359", "A388"),
-    *("B38M", "B737", "B738", "B744", "B748", "B752", "B763", "B772", "B77W", "B788"),
-    *("C56X", "CRJ9", "E145", "E170", "E190", "E195", "E75L"),
+    *("B38M", "B737", "B738", "B744", "B752", "B763", "B772", "B77W", "B788"),
+    *("CRJ9", "E145", "E170", "E190", "E195", "E75L"),
 )
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...data.arrays import Floats
-from ...data.trajectory import FUEL, HEIGHT, TAS, TIME, Trajectory
-from ...data.units import FT
-from .atmosphere import vapour_share
-from .mission import Mission
+from ..data.arrays import Floats
+from ..data.trajectory import FUEL, HEIGHT, TAS, TIME, Trajectory
+from ..data.units import FT
+from .flight.atmosphere import vapour_share
+from .flight.mission import Mission
 
 MIXING_HEIGHT_M = 3000 * FT  # what is emitted below it counts towards local air quality
 

@@ -1,0 +1,1 @@
+"""`quietclimb monitors`: the model beside measured levels."""
