@@ -1,5 +1,6 @@
-"""The ground: rasters of elevation, and lists of peaks."""
+"""The ground: rasters of elevation, and lists of peaks or obstacles."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,12 +14,15 @@ from ..geodesy import LocalFrame
 from ..grid import Grid
 from ..scenario.sources import TerrainFile
 from ..units import FT
+from ..words import listed
 from .geo.coast import land_share, sea_share
 from .geo.crs import describe_extent, metres_per_unit
-from .geo.formats import unpacked
+from .geo.formats import Unpacked, unpacked
 from .geo.raster import Raster, Window, open_raster
 from .geo.regrid import Patches, cell_of, overlaps, widened
-from .geo.vector import NAME_COLUMNS, Features, read_features
+from .geo.vector import NAME_COLUMNS, Features, read_features, table_features
+from .obstacles import NUMBER_COLUMNS, TOP_COLUMN, is_obstacle_file, obstacle_names, read_fixed_columns
+from .tables.strays import is_much
 from .tables.table import length_unit
 
 _ELEVATIONS = ("elevation_m", "elevation_ft", "elevation", "elev_m", "elev_ft", "elev", "ele", "altitude_m")
@@ -61,9 +65,8 @@ def read_terrain(
                     ground, reading = _from_raster(raster, file, frame, grid, elevation_m)
                 terrain = _merged(terrain, ground) if terrain else ground
             else:
-                wanted = [*_ELEVATIONS, *NAME_COLUMNS, file.column or ""]
-                listed, reading = _from_list(read_features(file, source, wanted), file, frame, grid)
-                peaks += listed
+                found, reading = _from_list(_listed(file, source), file, frame, grid)
+                peaks += found
         readings.append(reading)
     return terrain, tuple(peaks), tuple(readings)
 
@@ -73,37 +76,49 @@ def _merged(first: Terrain, later: Terrain) -> Terrain:
     return Terrain(first.grid, mean_m, np.fmax(first.highest_m, later.highest_m))
 
 
+def _listed(file: TerrainFile, source: Unpacked) -> Features:
+    if (table := read_fixed_columns(file, source)) is not None:
+        return table_features(table.forgiving())
+    wanted = [*_ELEVATIONS, *NAME_COLUMNS, *NUMBER_COLUMNS, TOP_COLUMN, file.column or ""]
+    return read_features(file, source, wanted, forgiving=True)
+
+
 def _from_list(
     features: Features, file: TerrainFile, frame: LocalFrame, grid: Grid
 ) -> tuple[list[Peak], Reading]:
-    table = features.table
-    header = table.require(
-        "elevations", [file.column] if file.column else _ELEVATIONS + _MORE_ELEVATIONS, "column"
-    )
-    unit = file.unit or ("m" if header == "ele" else None)  # OpenStreetMap's tag
+    table, is_faa = features.table, is_obstacle_file(features.table)
+    usual = (TOP_COLUMN,) if is_faa else _ELEVATIONS + _MORE_ELEVATIONS
+    header = table.require("elevations", [file.column] if file.column else usual, "column")
+    unit = file.unit or ("ft" if is_faa else "m" if header == "ele" else None)  # `ele` is OpenStreetMap's
     values = table.numbers(header, counts=True)
     elevation_m = np.where(np.isin(values, (*file.no_data, *_USUAL_CODES)), np.nan, values)
     elevation_m *= table.metres_per_unit(header, unit)
-    if (impossible := (elevation_m > _HIGHEST_M) | (elevation_m < _LOWEST_M)).any():
-        row = int(np.argmax(impossible))
+    x_m, y_m = features.points_m(frame)
+    near = cell_of(widened(grid, _PEAK_RIM_M)[0], x_m, y_m)[2]
+    impossible = (elevation_m > _HIGHEST_M) | (elevation_m < _LOWEST_M)
+    if (refused := impossible & (near | is_much(int(impossible.sum()), len(table)))).any():
+        row = int(np.argmax(refused))
         raise InputError(
             f"{table.where(row)}: no ground is at {elevation_m[row]:,.0f} m. Check `unit` and `no_data`."
         )
-    x_m, y_m = features.points_m(frame)
-    near = cell_of(widened(grid, _PEAK_RIM_M)[0], x_m, y_m)[2]
+    table.strays(header, impossible, "is no elevation on Earth")
     if not near.any():
         raise features.misses(frame, grid)
-    names, blank = features.names("Peak"), near & np.isnan(elevation_m)
-    peaks = [
-        Peak(names[i], float(x_m[i]), float(y_m[i]), float(elevation_m[i]))
-        for i in np.flatnonzero(near & ~blank)
-    ]
+    noun = "obstacles" if is_faa else "peaks"
+    names = obstacle_names(table.rows(near)) if is_faa else np.array(features.names("Peak"), object)[near]
+    found = list(map(Peak, names, x_m[near].tolist(), y_m[near].tolist(), elevation_m[near].tolist()))
+    peaks = [peak for peak in found if not math.isnan(peak.elevation_m)]
     if not peaks:
         raise InputError(f"{table.name}: '{header}' is blank for every peak here. Set `column` to another.")
     top = max(peaks, key=lambda peak: peak.elevation_m)
-    fact = f"{len(peaks):,} of its {len(table):,} peaks, the highest {top.name} at {top.elevation_m:,.0f} m."
-    dropped = [f"Peaks dropped for having no elevation: {blank.sum():,}."] if blank.any() else []
-    return peaks, table.reading(fact, warnings=dropped)
+    fact = f"{len(peaks):,} of its {len(table):,} {noun}, the highest {top.name} at {top.elevation_m:,.0f} m."
+    if blank := [peak.name for peak in found if math.isnan(peak.elevation_m)]:
+        row = table.frame.index[near & np.isnan(elevation_m)][0]
+        table.warn(
+            f"{noun.capitalize()} dropped for having no elevation: {len(blank):,}, "
+            f"namely {listed(blank)}. The first is in row {row}."
+        )
+    return peaks, table.reading(fact)
 
 
 @dataclass(frozen=True, order=True)

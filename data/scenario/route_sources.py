@@ -4,17 +4,22 @@ from typing import Literal
 
 from pydantic import Field
 
+from .base import InputPath
 from .sources import MapFile, TableFile
 
 
 class ProcedureFile(MapFile):
-    """A map (GeoJSON, KML, KMZ), a table of waypoints, or ARINC 424 records such as the FAA's CIFP."""
+    """A map, a table of waypoints, ARINC 424 records such as the FAA's CIFP, or X-Plane's."""
 
     sid: str | None = Field(None, description="Which procedure or line, if the file holds several.")
     transition: str | None = Field(
         None, description="The en-route transition of an ARINC 424 SID, or `none` to stop before it."
     )
     altitude_unit: Literal["ft", "m"] | None = Field(None, description="The unit of limits that state none.")
+    fix_files: tuple[InputPath, ...] = Field(
+        (),
+        description="X-Plane's `earth_fix.dat` and `earth_nav.dat`, if not where X-Plane keeps them.",
+    )
 
 
 class TrackFile(TableFile):

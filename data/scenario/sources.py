@@ -53,7 +53,7 @@ class PopulationFile(MapFile):
 
 
 class TerrainFile(MapFile):
-    """A raster of elevations, or a list of peaks."""
+    """A raster of elevations, a list of peaks, or the FAA's obstacle file."""
 
     column: str | None = Field(None, description="The column, or the raster's band, of elevations.")
     unit: Literal["m", "ft"] | None = Field(None, description="The unit of the elevations.")
@@ -62,7 +62,7 @@ class TerrainFile(MapFile):
 
 
 class ZoneFile(MapFile):
-    """GeoJSON, KML, OpenAir or any other file of polygons."""
+    """OpenAir, openAIP, ARINC 424, GeoJSON, KML or any other file of polygons."""
 
     unit: Literal["m", "ft"] | None = Field(None, description="The unit of limits that state none.")
     classes: tuple[str, ...] | None = Field(

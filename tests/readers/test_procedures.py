@@ -157,7 +157,7 @@ def test_our_own_coding_table_and_kml_read_back(read):
         (TABLE.replace("yes", "perhaps"), "row 2.*perhaps"),
         (TABLE.replace("2500,,", "2500,2000,"), "row 3.*above its greatest"),
         (TABLE.replace("52.540281", "25.540281"), "from the one before"),
-        ("path_terminator,fix,lat,lon\nAF,A,52.2,4.7\n", r"AF \(a DME arc\) cannot be drawn"),
+        ("path_terminator,fix,lat,lon\nAF,A,52.2,4.7\n", "AF needs .centre_lat"),
         ("path_terminator,fix,lat,lon\nRF,A,52.2,4.7\n", "centre_lat"),
         (
             geojson(feature("LineString", LINE, name="A"), feature("LineString", LINE, name="B")),
@@ -206,7 +206,8 @@ def test_arinc_legs_limits_and_arcs(read):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("VA ", "VD ", r"line 6.*VD \(a heading to a DME"),
+        ("VA ", "VD ", "line 6.*the navaid that it needs"),
+        ("VA ", "XY ", "line 6.*no type of leg"),
         ("CDELTA", "COTHER", "'DELTA' has no record"),
         ("\nSUSAP KXYZK2DTEST1 6", "\n SUSAP KXYZK2DTEST1 6", "line 9"),
     ],

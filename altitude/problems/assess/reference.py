@@ -51,11 +51,7 @@ def _exit_too_low(fixes: Sequence[Fix], exit_fix: Fix) -> list[str]:
 
 def _ending_at(published: Procedure, exit_fix: Fix, frame: LocalFrame) -> tuple[Procedure, list[str]]:
     """Cut or continued to the exit fix: fuel is comparable only between flights that end at one place."""
-    placed = {
-        index: frame.point(leg.lat, leg.lon)
-        for index, leg in enumerate(published.legs)
-        if leg.lat is not None and leg.lon is not None
-    }
+    placed = {index: frame.point(*leg.end) for index, leg in enumerate(published.legs) if leg.end}
     goal = shapely.Point(exit_fix.x_m, exit_fix.y_m)
     kept, reached_m = len(published.legs), math.inf
     previous = (0.0, 0.0)

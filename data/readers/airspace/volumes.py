@@ -27,6 +27,7 @@ class Airspace:
     ceiling: str
     is_obstacle: bool  # unless the user lists the classes
     unit: str | None = None  # of a bare number, where the format has a rule
+    fault: str = ""  # why its outline cannot be read; `shape` is then the points that could be
 
 
 @dataclass(frozen=True)

@@ -22,9 +22,11 @@ from ..geo.crs import misses_study_area, parse_crs, shapes_to_frame
 from ..geo.formats import Unpacked, unpacked
 from ..geo.regrid import polygon_parts, spread_polygons
 from ..geo.vector import NAME_COLUMNS, Features, read_features
+from ..procedures.arinc424 import is_arinc, record_lines
 from ..tables.table import Table, length_unit
 from ..tables.text import ZIP_MAGIC, decode, read_bytes
 from .openair import is_openair, read_openair
+from .special_use import read_special_use
 from .volumes import Airspace, Limit, parse_limit
 
 _FLOOR = (
@@ -67,16 +69,23 @@ def read_zones(
 
     A limit above ground counts from the terrain under the zone, or without any from the aerodrome.
     """
-    with unpacked(file) as source:
-        found, read, elsewhere = _airspaces(file, source, frame, grid)
+    if is_arinc(file.path):
+        lines = record_lines(file.path, file.encoding)
+        found, _ = read_special_use(lines, file.path.name, frame, file.classes is not None)
+        read, elsewhere = Reading(file.path.name, ("Read as ARINC 424.",)), None
+    else:
+        with unpacked(file) as source:
+            found, read, elsewhere = _airspaces(file, source, frame, grid)
     _check_ignored(found, file)
     area = shapely.box(*grid.bounds)
     near = [airspace for airspace in found if area.intersects(airspace.shape)]
-    if not near:
+    if not near and elsewhere:
         raise elsewhere()
     chosen, facts = _chosen(near, file)
     zones, unbounded, over_ground = [], [], []
     for airspace in chosen:
+        if airspace.fault:
+            raise InputError(f"{file.path.name}, {airspace.fault}.")
         floor, ceiling = (
             parse_limit(text, file.unit or airspace.unit, airspace.where, file.decimal)
             for text in (airspace.floor, airspace.ceiling)

@@ -27,6 +27,7 @@ _RASTERS = {*_RASTER_MAGIC.values(), "AAIGrid", "SRTMHGT"}
 _VECTORS = ("GPKG", "Shapefile", "FlatGeobuf")
 _URL_SIGNS = re.compile("[!#?;]")  # pyogrio takes a path with these for a URL, and would open another file
 _COMPANIONS = {".shp": (".shx", ".dbf", ".prj", ".cpg"), ".asc": (".prj",)}
+_XPLANE_POINTS = ("earth_fix.dat", "earth_nav.dat")
 _MAP_SUFFIXES = (".shp", ".gpkg", ".fgb", ".geojson", ".kml", ".tif", ".tiff", ".asc", ".hgt", ".parquet")
 
 
@@ -42,6 +43,10 @@ class Unpacked:
 
 def companions(path: Path) -> tuple[Path, ...]:
     """The files that are read along with this one, such as a shapefile's `.dbf`. A cache hashes them too."""
+    if path.suffix.lower() == ".dat":  # X-Plane keeps its points beside the folder of procedures
+        places = ((path.parent / name, path.absolute().parent.parent / name) for name in _XPLANE_POINTS)
+        found = (next((other for other in pair if other.is_file()), path) for pair in places)
+        return tuple(other for other in found if other != path)
     endings = _COMPANIONS.get(path.suffix.lower(), ())
     beside = (path.with_suffix(case) for ending in endings for case in (ending, ending.upper()))
     return tuple(other for other in beside if other.is_file())
@@ -103,7 +108,7 @@ def _member(archive: zipfile.ZipFile, file: MapFile) -> str:
     found = (
         zip_members(archive, *_MAP_SUFFIXES)
         or zip_members(archive, ".csv", ".tsv", ".json")
-        or zip_members(archive, ".txt", ".air", ".openair")
+        or zip_members(archive, ".txt", ".air", ".openair", ".aip", ".dat")
     )
     named = [m for m in found if file.layer in (m, PurePosixPath(m).name, PurePosixPath(m).stem)]
     chosen = named or [member for member in found if member == "doc.kml"] or found

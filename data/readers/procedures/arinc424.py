@@ -1,179 +1,100 @@
-"""SIDs from ARINC 424 records, such as the FAA's CIFP. Slices are the standard's columns, counted from 0."""
+"""ARINC 424 records, such as the FAA's CIFP. Slices are the standard's columns, counted from 0."""
 
-import math
+import gzip
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from itertools import pairwise, product
-from typing import cast, get_args
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import IO, cast
 
-from ...errors import InputError, did_you_mean
-from ...features import Reading
-from ...geodesy import course_and_distance, destination
-from ...procedure import Procedure, ProcedureLeg, Terminator, Turn
-from ...scenario.route_sources import ProcedureFile
-from ...units import FT, KT, NM
-from ...words import listed
-from ..airports import runway_name
-from ..fixes import find_fix
+from ... import limits
+from ...errors import InputError
+from ..tables.strays import stray_warning
+from ..tables.text import GZIP_MAGIC, ZIP_MAGIC, decode, first_bytes, open_zip, zip_members
+from .navdata import LegRecord, NavData, Point, Reference, Site, Threshold
 
-_Point = tuple[float, float]
+WIDTH = 132
+LEG_SECTIONS = ("PD", "PE", "PF")
+SHARED_POINTS = ("EA", "D", "DB")  # en-route waypoints, VORs and DMEs, NDBs
+_OWN_POINTS = ("PA", "PC", "PG", "PI", "PN")
 
-_RECORD = re.compile(r"^[ST][A-Z ]{3}P ?[A-Z0-9 ]{5,6}[A-Z].{40}", re.MULTILINE)
-_SHIFTED = re.compile(r"^.{1,12}?[ST][A-Z]{3}P [A-Z0-9 ]{4}[A-Z][A-Z0-9 ]D", re.MULTILINE)
-_RUNWAY, _COMMON, _EN_ROUTE = "14FT", "25M", "36SV"  # route types
-_TURNS: dict[str, Turn] = {"L": "left", "R": "right"}
-_LONGEST_LEG_M = 400_000.0  # a bundled fix any farther from the one before is a namesake
-_NO_TRANSITION = "NONE"
-
-LEFT_OUT = {
-    "VM": "a heading until radar vectors",
-    "FM": "a course until radar vectors",
-    "HA": "a hold to an altitude",
-    "HF": "one turn of a hold",
-    "HM": "a hold until cleared",
-}
-UNDRAWN = {
-    "AF": "a DME arc",
-    "CD": "a course to a DME distance",
-    "CR": "a course to a radial",
-    "FD": "a course from a fix to a DME distance",
-    "PI": "a procedure turn",
-    "VD": "a heading to a DME distance",
-    "VR": "a heading to a radial",
-}
+_ANY_RECORD = re.compile(r"[ST][A-Z0-9 ]{3}([ADERTU][A-Z ]|[PH][N ][A-Z0-9 ]{6}[A-Z ]).{20}")
+_TELLING_RECORD = re.compile(
+    r"^(HDR01|[ST][A-Z ]{3}(P [A-Z0-9 ]{6}[A-Z].{36}|[DEPU][A-Z ].{26,45}[NS]\d{8}[EW]\d{9}))", re.MULTILINE
+)
+_POSITION = re.compile(r"([NS])(\d\d)([0-5]\d)([0-5]\d{3})([EW])(\d{3})([0-5]\d)([0-5]\d{3})")
+_COMMENTS = ("#", "*", "//", ";", "HDR", "EOF")
+_READ_WHOLE_BYTES = 1 << 22
+_OPENING_BYTES = 1 << 15
 
 
-@dataclass(frozen=True)
-class _Record:
-    """One leg of a SID."""
-
-    number: int  # of its line
-    text: str
-
-    @property
-    def transition(self) -> str:
-        return self.text[20:25].strip()
-
-    @property
-    def fix(self) -> str:
-        return self.text[29:34].strip()
-
-    @property
-    def terminator(self) -> str:
-        return self.text[47:49]
+def is_arinc(path: Path) -> bool:
+    """Whether a file, or the CIFP within a zip, opens with ARINC 424 records of any section."""
+    with ExitStack() as stack:
+        stream = _opened(path, stack)
+        start = _read(stream, _OPENING_BYTES, path) if stream else b""
+    text = start.replace(b"\xc2\xa0", b" ").replace(b"\xa0", b" ").replace(b"\0", b"").replace(b"\r", b"\n")
+    return _TELLING_RECORD.search(text.decode("ascii", errors="ignore").upper()) is not None
 
 
-_Part = list[_Record]
+def record_lines(path: Path, encoding: str | None = None) -> Iterator[str]:
+    """The lines of a plain, gzipped or zipped file, in upper case. A large one is never held whole."""
+    with ExitStack() as stack:
+        stream = _opened(path, stack)
+        if stream is None:
+            raise InputError(f"{path.name} holds no FAACIFP18.")
+        chunk, size = _read(stream, _READ_WHOLE_BYTES, path), 0
+        if len(chunk) < _READ_WHOLE_BYTES or b"\0" in chunk or b"\n" not in chunk:
+            chunk += _read(stream, limits.FILE_BYTES, path)
+            yield from decode(chunk, path.name, encoding)[0].upper().replace("\xa0", " ").split("\n")
+            return
+        chunk = chunk.removeprefix(b"\xef\xbb\xbf")
+        while chunk:
+            size += len(chunk)
+            limits.check_unpacked_size(path.name, size)
+            more = _read(stream, _READ_WHOLE_BYTES, path)
+            whole, _, rest = chunk.rpartition(b"\n") if more else (chunk, b"", b"")
+            yield from whole.upper().replace(b"\r", b"").decode("latin-1").split("\n")
+            chunk = rest + more
 
 
-def is_arinc(text: str) -> bool:
-    return text.startswith("HDR01") or _RECORD.search(text) is not None
+def _opened(path: Path, stack: ExitStack) -> IO[bytes] | None:
+    start = first_bytes(path)
+    if start.startswith(ZIP_MAGIC):
+        archive = stack.enter_context(open_zip(path, path.name))
+        members = [name for name in zip_members(archive, "") if re.search(r"(?i)FAACIFP\d*(\.txt)?$", name)]
+        return stack.enter_context(archive.open(members[0])) if members else None
+    opener = gzip.open if start.startswith(GZIP_MAGIC) else open
+    return cast(IO[bytes], stack.enter_context(opener(path, "rb")))
 
 
-def read_cifp(file: ProcedureFile, text: str, airport: str, runway: str) -> tuple[Procedure, Reading]:
-    """One SID from one runway, through its common route and the chosen en-route transition."""
-    text = text.upper().replace("\xa0", " ")
-    if shifted := _SHIFTED.search(text):
-        number = text.count("\n", 0, shifted.start()) + 1
-        raise InputError(
-            f"{file.path.name}: line {number} does not start in column 1. Remove what precedes it."
-        )
-    lines = text.split("\n")
-    facts: list[str] = []
-    warnings: list[str] = []
+def _read(stream: IO[bytes], count: int, path: Path) -> bytes:
     try:
-        airport, sid, records = _choose_sid(lines, airport.strip().upper(), file.sid)
-        parts = _choose_parts(records, sid, runway_name(runway), file.transition, facts)
-        legs = _legs(_join(parts), _Places(lines, airport, warnings), warnings)
-    except InputError as error:
-        raise InputError(f"{file.path.name}: {error}") from None
-    if not any(leg.lat is not None for leg in legs):
-        raise InputError(f"{file.path.name}: {sid} reaches no fix from runway {runway}. {' '.join(facts)}")
-    path = ", ".join(f"{leg.terminator} {leg.fix}".strip() for leg in legs)
-    facts.insert(0, f"ARINC 424: {sid} of {airport}, from runway {runway_name(runway)}: {path}.")
-    if any(leg.course_deg is not None for leg in legs):
-        facts.append("Magnetic courses are made true with the file's own variation.")
-    if cycle := re.match(r"HDR01.{30}([0-9]{2})([0-9]{2})", text):
-        facts.append(f"The data is of cycle {cycle[2]} of 20{cycle[1]}.")
-    return Procedure(sid, legs), Reading(file.path.name, tuple(facts), tuple(warnings), file.credit)
+        return stream.read(count)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path.name} is damaged ({error}). Pack or download it again.") from error
 
 
-def _choose_sid(lines: list[str], airport: str, wanted: str | None) -> tuple[str, str, _Part]:
-    airports: dict[str, dict[str, _Part]] = {}
-    for number, line in enumerate(lines, 1):
-        if line[4:6] == "P " and line[12:13] == "D" and line[38:39] in ("0", "1"):  # no continuations
-            sids = airports.setdefault(line[6:10].strip(), {})
-            sids.setdefault(line[13:19].strip(), []).append(_Record(number, line.ljust(132)))
-    # The FAA writes L35 where OurAirports has KL35.
-    code = next((code for code in (airport, airport.removeprefix("K")) if code in airports), None)
-    if code is None and not airport and len(airports) == 1:
-        code = next(iter(airports))
-    if code is None:
-        held = listed(sorted(airports), 12)
-        raise InputError(f"there is no SID of airport '{airport}'. It has SIDs of {held or 'no airport'}.")
-    sids = airports[code]
-    sid = "".join(wanted.split()).upper() if wanted else next(iter(sids))
-    if sid not in sids or (not wanted and len(sids) > 1):
-        problem = f"has no SID '{wanted}'.{did_you_mean(sid, sids)}" if wanted else "has several SIDs."
-        raise InputError(f"{code} {problem} Set `sid` to one of {', '.join(sorted(sids))}.")
-    return code, sid, sids[sid]
+def section_of(line: str) -> str:
+    """The section and subsection of a record, such as `PD` for a SID's leg."""
+    return "P" + line[12:13] if line[4:6] == "P " else line[4:6].rstrip()
 
 
-def _parts(records: _Part, route_types: str) -> dict[str, _Part]:
-    parts: dict[str, _Part] = {}
-    for record in sorted(records, key=lambda record: record.text[26:29]):
-        if record.text[19] in route_types:
-            parts.setdefault(record.transition, []).append(record)
-    return parts
+def is_stray(line: str) -> bool:
+    """Whether a line is neither a record, a header, a comment nor blank."""
+    return not _ANY_RECORD.match(line) and bool(line.strip()) and not line.lstrip().startswith(_COMMENTS)
 
 
-def _choose_parts(records: _Part, sid: str, runway: str, wanted: str | None, facts: list[str]) -> list[_Part]:
-    """The runway transition, common route and en-route transition, of which any may be absent."""
-    names = (f"RW{runway}", f"RW{runway[:2]}B", "ALL", "")  # B is for both parallels
-    chosen = []
-    for parts in (_parts(records, _RUNWAY), _parts(records, _COMMON)):
-        name = next((name for name in names if name in parts), None)
-        if name is not None:
-            chosen.append(parts[name])
-        elif parts and not chosen:
-            served = ", ".join(name.removeprefix("RW") for name in sorted(parts))
-            raise InputError(f"{sid} does not serve runway {runway}, only {served}.")
-    transitions = _parts(records, _EN_ROUTE)
-    choices = ", ".join(sorted(transitions))
-    name = wanted.strip().upper() if wanted else choices if len(transitions) == 1 else _NO_TRANSITION
-    if name in transitions:
-        facts.append(f"It follows the {name} transition.")
-        return [*chosen, transitions[name]]
-    if name != _NO_TRANSITION:
-        mend = f"Set `transition` to one of {choices}." if choices else "Leave `transition` out."
-        raise InputError(f"{sid} has no transition '{wanted}'. {mend}")
-    if transitions:
-        facts.append(f"It stops before its transitions: set `transition` to one of {choices} to go on.")
-    return chosen
+def airport_codes(airport: str) -> tuple[str, ...]:
+    """The codes that a file may know an airport by: the FAA writes L35 where OurAirports has KL35."""
+    code = airport.strip().upper()
+    return (code, code[1:]) if len(code) == 4 and code[0] == "K" else (code,)
 
 
-def _join(parts: list[_Part]) -> _Part:
-    """The records flown. A part branches off where an earlier one passes its first fix, or at its end."""
-    import networkx as nx
-
-    if not parts:
-        return []
-    graph = nx.DiGraph()
-    for part in parts:
-        nx.add_path(graph, part, weight=1)
-    for before, after in pairwise(parts):
-        graph.add_edge(before[-1], after[0], weight=sum(map(len, parts)))
-    for (early, before), (late, after) in product(enumerate(parts), repeat=2):
-        passes = [record for record in before if record.fix and record.fix == after[0].fix]
-        if early < late and passes:
-            graph.add_edge(passes[-1], after[0], weight=1)
-    return list(nx.shortest_path(graph, parts[0][0], parts[-1][-1], weight="weight"))
-
-
-def _position(text: str) -> _Point | None:
+def parse_position(text: str) -> Point | None:
     """From the likes of `N34115897W118303143`: degrees, minutes and hundredths of seconds."""
-    found = re.fullmatch(r"([NS])(\d\d)([0-5]\d)([0-5]\d{3})([EW])(\d{3})([0-5]\d)([0-5]\d{3})", text)
+    found = _POSITION.fullmatch(text)
     if not found:
         return None
     lat, lon = (
@@ -183,156 +104,109 @@ def _position(text: str) -> _Point | None:
     return (lat, lon) if abs(lat) <= 90 and abs(lon) <= 180 else None
 
 
+def parse_whole(text: str) -> int | None:
+    return int(text) if re.fullmatch(r" *[-+]?[0-9]+ *", text) else None
+
+
 def _variation_deg(text: str) -> float | None:
     """East is positive. T marks a place that works in true courses."""
     found = re.fullmatch(r"([EWT])(\d{4})", text)
     return int(found[2]) / 10 * {"E": 1, "W": -1, "T": 0}[found[1]] if found else None
 
 
-class _Places:
-    """The file's waypoints, navaids and runway ends, as one airport's procedures name them."""
-
-    def __init__(self, lines: list[str], airport: str, warnings: list[str]) -> None:
-        self._airport = airport
-        self._warnings = warnings
-        self._records = dict(self._index(lines, airport))
-        self._reference = self._records.get((airport, "", "PA"), "")
-
-    @staticmethod
-    def _index(lines: list[str], airport: str) -> Iterator[tuple[tuple[str, str, str], str]]:
-        for line in lines:
-            if line[21:22] not in ("0", "1"):
-                continue
-            section = line[4] + line[12] if line[4:6] == "P " else line[4:6]
-            if section in ("EA", "D ", "DB"):
-                yield (line[13:18].strip(), line[19:21], section), line
-            elif section in ("PA", "PC", "PG", "PN") and line[6:10].strip() == airport:
-                yield (airport if section == "PA" else line[13:18].strip(), "", section), line
-
-    def _record(self, name: str, region: str, section: str) -> str:
-        return self._records.get((name.strip(), "" if section[0] == "P" else region, section), "")
-
-    def position(self, name: str, region: str, section: str, before: _Point | None) -> _Point:
-        record = self._record(name, region, section)
-        if point := _position(record[32:51]) or _position(record[55:74]):  # a lone DME has only the second
-            return point
-        near = before or _position(self._reference[32:51])
-        try:
-            fix = find_fix(name, *near) if near else None
-        except InputError:
-            fix = None
-        if not near or not fix or course_and_distance(*near, fix.lat, fix.lon)[1] > _LONGEST_LEG_M:
-            raise InputError(
-                f"fix '{name.strip()}' has no record in the file, nor is it among the bundled fixes near by. "
-                'Use the whole CIFP, or stop before it with `transition = "none"` if it is in a transition.'
-            )
-        warning = f"{fix.name} has no record in the file, so it is taken from the bundled fixes. {fix.note}"
-        if warning not in self._warnings:
-            self._warnings.append(warning)
-        return fix.lat, fix.lon
-
-    def true_course_deg(self, record: _Record) -> float:
-        """A course to or from a VOR is aligned with that station, and any other with the airport."""
-        text = record.text
-        if text[73] == "T":
-            return _whole(text[70:73], "course") % 360.0
-        station = "" if text[47] == "V" else self._record(text[50:54], text[54:56], "D ")
-        for variation_deg in (_variation_deg(station[74:79]), _variation_deg(self._reference[51:56])):
-            if variation_deg is not None:
-                return (_whole(text[70:74], "course") / 10 + variation_deg) % 360.0
-        raise InputError(f"its course is magnetic, but no airport record gives {self._airport}'s variation.")
+def leg_record(number: int, line: str) -> LegRecord:
+    """The fields of a SID's, STAR's or approach's primary record."""
+    line = line.ljust(WIDTH)
+    spans = (
+        *((13, 19), (19, 20), (20, 25), (26, 29), (43, 44), (47, 49), (62, 66), (70, 74), (74, 78)),
+        *((82, 83), (84, 89), (89, 94), (117, 118), (99, 102), (102, 106)),
+    )
+    return LegRecord(
+        number,
+        line[12],
+        Reference(line[29:34].strip(), line[34:36].strip(), line[36:38].strip()),
+        Reference(line[50:54].strip(), line[54:56].strip(), line[78:80].strip()),
+        Reference(line[106:111].strip(), line[112:114].strip(), line[114:116].strip()),
+        line[39:43],
+        *(line[start:end].strip() for start, end in spans),
+    )
 
 
-def _whole(text: str, what: str) -> int:
-    if not re.fullmatch(r"-?[0-9]+", text.strip()):
-        raise InputError(f"its {what}, '{text.strip()}', is not a number. Are the columns shifted?")
-    return int(text)
+def site_of(number: int, line: str) -> Site:
+    """The point that a waypoint's, navaid's, runway's or airport's primary record places."""
+    section = section_of(line)
+    name = line[6:10] if section == "PA" else line[13:17] if section == "PI" else line[13:18]
+    reference = Reference(name.strip(), line[19:21].strip(), section)
+    position = parse_position(line[32:51])
+    if section == "D":
+        dme = parse_position(line[55:74])
+        is_vor = bool(line[32:51].strip())
+        return Site(reference, number, position if is_vor else dme, _variation_deg(line[74:79]), dme)
+    return Site(reference, number, position, _variation_deg(line[90:95]) if section == "PI" else None)
 
 
-def _altitude_m(text: str) -> float:
-    return FT * (100 * _whole(text[2:], "flight level") if text[:2] == "FL" else _whole(text, "altitude"))
-
-
-def _limits(text: str) -> ProcedureLeg:
-    """A leg with nothing but a record's limits."""
-    rule, first, second = text[82], text[84:89], text[89:94]
-    low_m, high_m = -math.inf, math.inf
-    if rule == "B":
-        low_m, high_m = sorted((_altitude_m(first), _altitude_m(second)))
-    elif rule == "C":
-        low_m = _altitude_m(second if second.strip() else first)
-    elif first.strip():
-        low_m = low_m if rule == "-" else _altitude_m(first)
-        high_m = high_m if rule == "+" else _altitude_m(first)
-    capped = text[99:102].strip() and text[117] != "+"
-    max_cas_ms = _whole(text[99:102], "speed limit") * KT if capped else math.inf
-    return ProcedureLeg(min_altitude_m=low_m, max_altitude_m=high_m, max_cas_ms=max_cas_ms)
-
-
-def _leg(record: _Record, places: _Places, before: _Point | None) -> ProcedureLeg:
-    text, code = record.text, record.terminator
-    if code not in (*get_args(Terminator), "FC"):
-        raise InputError(
-            f"a leg of type {code} ({UNDRAWN.get(code, 'unknown')}) cannot be drawn. "
-            "Give this SID as a table of waypoints instead."
-        )
-    leg = replace(_limits(text), turn=_TURNS.get(text[43]))
-    if "F" in code:
-        lat, lon = places.position(text[29:34], text[34:36], text[36:38], before)
-        leg = replace(leg, fix=record.fix, lat=lat, lon=lon, fly_over=text[40] in "YB")
-        if code == "FC":  # a distance along a course from a fix ends at a known point
-            course_deg = places.true_course_deg(record)
-            lat, lon = destination(lat, lon, course_deg, _whole(text[74:78], "distance") / 10 * NM)
-            return replace(leg, terminator="CF", fix="", lat=lat, lon=lon, course_deg=course_deg)
-    if code == "RF":
-        lat, lon = places.position(text[106:111], text[112:114], text[114:116], before)
-        leg = replace(leg, centre_lat=lat, centre_lon=lon)
-        if leg.turn is None:
-            raise InputError("its RF leg has no turn direction.")
-    elif code not in ("IF", "TF", "DF"):
-        leg = replace(leg, course_deg=places.true_course_deg(record))
-    if code[1] == "A":  # the leg ends on reaching its altitude, which is no ceiling
-        low_m = leg.min_altitude_m if leg.min_altitude_m > -math.inf else _altitude_m(text[84:89])
-        leg = replace(leg, min_altitude_m=low_m, max_altitude_m=math.inf)
-    return replace(leg, terminator=cast(Terminator, code))
-
-
-def _legs(records: _Part, places: _Places, warnings: list[str]) -> tuple[ProcedureLeg, ...]:
-    legs: list[ProcedureLeg] = []
-    before: _Point | None = None
-    for record in records:
-        if record.terminator in LEFT_OUT:
-            warnings.append(left_out_warning(f"line {record.number}", record.terminator))
+def read_arinc(lines: Iterable[str], source: str, airport: str, near: Point | None = None) -> NavData:
+    """An airport's procedures and points. With no `airport`, those of the file's only one."""
+    codes = airport_codes(airport)
+    data = NavData(source, "ARINC 424", codes[0], near)
+    own: dict[str, list[tuple[int, str]]] = {}
+    count = 0
+    for number, line in enumerate(lines, 1):
+        section = section_of(line)
+        if not _ANY_RECORD.match(line):
+            if cycle := re.match(r"HDR01.{30}([0-9]{4})", line):
+                data.cycle = cycle[1]
+            elif is_stray(line):
+                data.strays[number] = line.strip()[:WIDTH]
             continue
-        try:
-            leg = _leg(record, places, before)
-        except InputError as error:
-            raise InputError(f"line {record.number}: {error}") from None
-        if leg.lat is not None and leg.lon is not None:
-            before = leg.lat, leg.lon
-        if leg.terminator != "IF":
-            legs.append(leg)
-        elif legs and legs[-1].fix == leg.fix:
-            legs[-1] = _with_limits_of(legs[-1], leg)
-        elif legs or record.text[36:38] != "PG":
-            if not legs:
-                warnings.append(f"No path is coded from the runway to {leg.fix}: it is drawn direct.")
-            legs.append(replace(leg, terminator="DF"))
-    return tuple(legs)
+        count += 1
+        if section in SHARED_POINTS and line[21] in "01":
+            data.add(site_of(number, line))
+        elif section[0] == "P":
+            code = line[6:10].strip()
+            if section == "PD":
+                data.others.add(code)
+            if code in codes or not codes[0]:
+                own.setdefault(code, []).append((number, line))
+    if not codes[0] and len(data.others or own) == 1:
+        codes = tuple(data.others or own)
+    data.airport = next((code for code in codes if code in own), codes[0])
+    _add_airport(data, own.get(data.airport, []))
+    warn_of_strays(data, count)
+    return data
 
 
-def left_out_warning(where: str, code: str) -> str:
-    return (
-        f"The {code} leg ({LEFT_OUT[code]}) of {where} has no fixed path and cannot be drawn. "
-        "The route goes direct to the next fix, if there is one; real flights may go farther."
-    )
+def warn_of_strays(data: NavData, records: int) -> None:
+    """Count the lines that are no records, and refuse the file if much of it is like that."""
+    if data.strays:
+        number = min(data.strays)
+        first = f"line {number}: '{data.strays[number][:60]}' is no whole record that starts in column 1"
+        data.warn(stray_warning(data.source, len(data.strays), records + len(data.strays), first, "Lines"))
 
 
-def _with_limits_of(leg: ProcedureLeg, other: ProcedureLeg) -> ProcedureLeg:
-    return replace(
-        leg,
-        fly_over=leg.fly_over or other.fly_over,
-        min_altitude_m=max(leg.min_altitude_m, other.min_altitude_m),
-        max_altitude_m=min(leg.max_altitude_m, other.max_altitude_m),
-        max_cas_ms=min(leg.max_cas_ms, other.max_cas_ms),
-    )
+def _add_airport(data: NavData, records: list[tuple[int, str]]) -> None:
+    # Hand-made files lack the last columns. Among full records, one of another width has shifted or is cut.
+    are_full = sum(len(line.rstrip()) == WIDTH for _, line in records) > len(records) / 2
+    for number, line in records:
+        section = section_of(line)
+        if section in LEG_SECTIONS:
+            is_misshapen = are_full and len(line.rstrip()) != WIDTH
+            if is_misshapen or not re.match(r".{26}\d{3}.{9}[0-9A-Z]", line):
+                data.strays[number] = line.strip()[:WIDTH]
+            elif line[38] in "01":  # no continuations
+                data.legs.append(leg_record(number, line))
+        elif section in _OWN_POINTS and line[21] in "01":
+            site = site_of(number, line)
+            data.add(site)
+            if section == "PA":
+                data.near = site.position or data.near
+                data.stated_variation_deg = _variation_deg(line[51:56])
+                data.airport_name = line[93:123].strip().title()
+            elif section == "PG" and site.position:
+                elevation_ft, displaced_ft, crossing_ft = map(
+                    parse_whole, (line[66:71], line[71:75], line[75:77])
+                )
+                data.thresholds[site.reference.name.removeprefix("RW")] = Threshold(
+                    site.position, elevation_ft, displaced_ft or 0, crossing_ft
+                )
+    data.near = data.near or next((threshold.position for threshold in data.thresholds.values()), None)

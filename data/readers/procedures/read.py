@@ -1,4 +1,4 @@
-"""A published SID from a user's file: ARINC 424, a map of lines or points, or a table of waypoints."""
+"""Published procedures from a user's file: ARINC 424, X-Plane's CIFP, a map, or a table of waypoints."""
 
 import re
 from collections import Counter
@@ -17,15 +17,18 @@ from ...features import Reading
 from ...geodesy import course_and_distance
 from ...procedure import Procedure, ProcedureLeg
 from ...scenario.route_sources import ProcedureFile
-from ..airports import find_runway
+from ..airports import find_runway, runway_name
 from ..geo.crs import WGS84, reproject
 from ..geo.formats import unpacked
 from ..geo.vector import Features, read_map
 from ..tables.table import Table
-from ..tables.text import ZIP_MAGIC, decode, open_zip, read_bytes, read_text, zip_members
-from ..tracks.feeds import opening
-from .arinc424 import is_arinc, read_cifp
+from ..tables.text import read_text
+from .arinc424 import is_arinc, read_arinc, record_lines
+from .arrivals import coded_arrivals
+from .navdata import NavData
+from .sids import read_sid
 from .waypoints import FIX_NAMES, waypoint_legs
+from .xplane import is_xplane, read_xplane
 
 _Point = tuple[float, float]  # latitude, longitude
 
@@ -39,12 +42,41 @@ _LONGEST_LEG_M = 1_000_000.0
 def read_procedure(
     file: ProcedureFile, airport: str, runway: str, near: _Point | None = None
 ) -> tuple[Procedure, Reading]:
-    """The procedure from a runway. `near` is the runway's position, if OurAirports may not know it."""
-    if (records := _arinc_text(file)) is not None:
-        return read_cifp(file, records, airport, runway)
-    if file.transition:
-        raise InputError(f"{file.path.name}: only ARINC 424 files have transitions. Remove `transition`.")
+    """The SID from a runway. `near` is the runway's position, if OurAirports may not know it."""
     near = near or _runway_position(airport, runway)
+    if data := read_navdata(file, airport, near):
+        return read_sid(data, file, runway)
+    return _read_drawn(file, near, inbound=False)
+
+
+def read_arrivals(
+    file: ProcedureFile, airport: str, runways: Sequence[str], near: _Point | None = None
+) -> tuple[tuple[Procedure, ...], Reading]:
+    """The STARs and approaches to these landing runways. A table or a map is one arrival, to any of them.
+
+    A coded procedure is given once from where its transitions meet, and once from the start of each.
+    The file's `sid`, if it is set, names the only one to read. `near` is the airport's position.
+    """
+    names = tuple(dict.fromkeys(map(runway_name, runways)))
+    near = near or (_runway_position(airport, names[0]) if names else None)
+    if data := read_navdata(file, airport, near):
+        return coded_arrivals(data, file, names)
+    arrival, reading = _read_drawn(file, near, inbound=True)
+    return (replace(arrival, kind="star", runways=names),), reading
+
+
+def read_navdata(file: ProcedureFile, airport: str, near: _Point | None = None) -> NavData | None:
+    """An airport's procedures, fixes and runways from ARINC 424 or X-Plane; None for any other format."""
+    if is_arinc(file.path):
+        return read_arinc(record_lines(file.path, file.encoding), file.path.name, airport, near)
+    return read_xplane(file, airport, near) if is_xplane(file.path) else None
+
+
+def _read_drawn(file: ProcedureFile, near: _Point | None, inbound: bool) -> tuple[Procedure, Reading]:
+    if file.transition:
+        raise InputError(
+            f"{file.path.name}: only ARINC 424 and X-Plane files have transitions. Remove `transition`."
+        )
     with unpacked(file) as source:
         found = read_map(file, source, FIX_NAMES, None)
         folders = _kml_folders(read_text(source.path, file.encoding)) if source.format == "XML" else []
@@ -54,23 +86,12 @@ def read_procedure(
         form, legs = "A table", waypoint_legs(table.rows(np.array(labels) == title), file, near)
     else:
         table = found.table
-        form, title, legs = _from_map(file, found, _labels(table, folders), near)
-    _check_positions(_points(legs), file.path.name, near)
+        form, title, legs = _from_map(file, found, _labels(table, folders), near, inbound)
+    _check_positions(_points(legs)[:: -1 if inbound else 1], file.path.name, near)
     named = [leg.fix + (" (fly-over)" if leg.fly_over else "") for leg in legs if leg.fix]
     summary = f"{form} of {len(legs):,} points" + (f": {', '.join(named[:40])}." if named else ".")
-    return Procedure(title or file.sid or file.path.stem, tuple(legs), _is_traced(legs)), table.reading(
-        summary
-    )
-
-
-def _arinc_text(file: ProcedureFile) -> str | None:
-    """The file's text if it is ARINC 424, also within the zip that the CIFP comes in."""
-    content = read_bytes(file.path)
-    if content.startswith(ZIP_MAGIC):
-        with open_zip(content, file.path.name) as archive:
-            members = [member for member in zip_members(archive, "") if "FAACIFP" in member.upper()]
-            content = archive.read(members[0]) if members else b""
-    return decode(content, file.path.name, file.encoding)[0] if is_arinc(opening(content)) else None
+    procedure = Procedure(title or file.sid or file.path.stem, tuple(legs), _is_traced(legs))
+    return procedure, table.reading(summary)
 
 
 def _runway_position(airport: str, runway: str) -> _Point | None:
@@ -126,7 +147,7 @@ def _is_traced(legs: Sequence[ProcedureLeg]) -> bool:
 
 
 def _from_map(
-    file: ProcedureFile, features: Features, labels: list[str], near: _Point | None
+    file: ProcedureFile, features: Features, labels: list[str], near: _Point | None, inbound: bool
 ) -> tuple[str, str, list[ProcedureLeg]]:
     """A line is the path, and points on its vertices name and limit them. Points alone are fixes."""
     table, name = features.table, file.path.name
@@ -155,8 +176,10 @@ def _from_map(
     fixes = waypoint_legs(chosen, file, near, np.array([point for _, point in points])) if points else []
     if not path:
         return "A map", title, fixes
-    if near and _apart_m(near, path[-1]) < _apart_m(near, path[0]) / 2 - 1000.0:
-        table.warnings.append("The line is drawn towards the runway, so it is followed backwards.")
+    inner, outer = (path[-1], path[0]) if inbound else (path[0], path[-1])
+    if near and _apart_m(near, outer) < _apart_m(near, inner) / 2 - 1000.0:
+        way = "away from" if inbound else "towards"
+        table.warnings.append(f"The line is drawn {way} the runway, so it is followed backwards.")
         path.reverse()
     return "A line", title, _named([point for point, _ in groupby(path)], fixes, table.warnings)
 

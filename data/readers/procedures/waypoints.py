@@ -3,7 +3,7 @@
 import math
 import re
 from dataclasses import replace
-from typing import TypeVar, cast, get_args
+from typing import TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -12,11 +12,11 @@ from ...arrays import Floats, Ints
 from ...errors import InputError
 from ...procedure import ProcedureLeg, Terminator, Turn
 from ...scenario.route_sources import ProcedureFile
-from ...units import FT, KT
+from ...units import FT, KT, NM
 from ..fixes import find_fix
 from ..tables.table import Table, length_unit
 from ..tracks.columns import UNITS, find_with_unit, stated_unit
-from .arinc424 import LEFT_OUT, UNDRAWN, left_out_warning
+from .legs import LEFT_OUT, TERMINATORS, VECTORS, along_radial, left_out_warning
 
 _T = TypeVar("_T")
 
@@ -28,6 +28,9 @@ _HIGH = ("max_altitude", "maximum_altitude", "max_alt", "altitude_max", "at_or_b
 _EITHER = ("altitude", "alt", "altitude_limit", "altitude_constraint")
 _SPEED = ("max_speed", "maximum_speed", "speed_limit", "max_cas", "max_ias", "speed_max", "speed")
 _COURSE = ("course_true_deg", "course_true", "true_course", "true_track")
+_DISTANCE = ("dme_nm", "distance_nm")
+_RADIAL = ("radial_true_deg", "radial_true", "true_radial")
+_LIMIT_COLUMNS = "'min_altitude_ft', 'max_altitude_ft' and 'max_speed_kt'"
 _FLY_OVER = {
     **dict.fromkeys(("y", "yes", "true", "1", "x", "flyover", "fo"), True),
     **dict.fromkeys(("", "n", "no", "false", "0", "flyby", "fb"), False),
@@ -64,24 +67,40 @@ def waypoint_legs(
     centre_lat, centre_lon = _centres(table)
     fly_over = _choices(table, ("fly_over", "overfly"), _FLY_OVER, "yes or no")
     turns = _choices(table, ("turn", "turn_direction"), _TURNS, "L or R")
-    legs = []
+    distance_m = _numbers(table, _DISTANCE, [code[1:] in ("C", "D") for code in codes]) * NM
+    radial_deg = _numbers(table, _RADIAL, [code[1:] == "R" for code in codes])
+    used = (find_with_unit(table, names, "altitude") for names in (_EITHER, _LOW, _HIGH))
+    table.warn_of_unused_limits([*used, find_with_unit(table, _SPEED, "speed")], _LIMIT_COLUMNS)
+    legs, is_open = [], False
     for row, code in enumerate(codes):
         if code in LEFT_OUT:
             table.warnings.append(left_out_warning(table.where(row), code))
+            is_open |= code in VECTORS
             continue
         leg = ProcedureLeg(
             *(cast(Terminator, code), names[row], _known(lat[row]), _known(lon[row]), fly_over[row]),
             *(_known(course_deg[row]), turns[row], _known(centre_lat[row]), _known(centre_lon[row])),
             *(float(low_m[row]), float(high_m[row]), float(speed_ms[row])),
+            *(_known(distance_m[row]), _known(radial_deg[row]), is_open),
         )
         try:
             leg = _located(leg, near, table.warnings)
             _check(leg)
+            leg = along_radial(leg, code) if code in ("FC", "FD") else leg
         except InputError as error:
             raise InputError(f"{table.where(row)}: {error}") from None
         near = near if leg.lat is None or leg.lon is None else (leg.lat, leg.lon)
         legs.append(leg)
+        is_open = False
     return legs
+
+
+def _numbers(table: Table, names: tuple[str, ...], needed: list[bool]) -> Floats:
+    """A column's numbers in the rows that need it, and NaN in the others."""
+    values, rows = np.full(len(table), np.nan), np.array(needed, bool)
+    if rows.any() and (header := table.find(names)):
+        values[rows] = table.rows(rows).numbers(header)
+    return values
 
 
 def _known(value: float) -> float | None:
@@ -191,11 +210,8 @@ def _speed_limits_ms(table: Table) -> Floats:
 
 
 def _located(leg: ProcedureLeg, near: tuple[float, float] | None, warnings: list[str]) -> ProcedureLeg:
-    if leg.terminator not in get_args(Terminator):
-        raise InputError(
-            f"a leg of type {leg.terminator} ({UNDRAWN.get(leg.terminator, 'unknown')}) cannot be drawn. "
-            f"Use {', '.join(get_args(Terminator))}."
-        )
+    if leg.terminator not in TERMINATORS:
+        raise InputError(f"'{leg.terminator}' is no type of leg. Use {', '.join(TERMINATORS)}.")
     if leg.lat is not None or "F" not in leg.terminator:
         return leg
     if not leg.fix or near is None:
@@ -207,10 +223,17 @@ def _located(leg: ProcedureLeg, near: tuple[float, float] | None, warnings: list
 
 def _check(leg: ProcedureLeg) -> None:
     code = leg.terminator
+    is_arc = code in ("RF", "AF")
     needs = {
-        "'centre_lat', 'centre_lon' and 'turn'": code == "RF"
+        "'centre_lat', 'centre_lon' and 'turn'": is_arc
         and None in (leg.centre_lat, leg.centre_lon, leg.turn),
-        "a true course in 'course_true_deg'": code not in ("IF", "TF", "DF", "RF") and leg.course_deg is None,
+        "its station in 'centre_lat' and 'centre_lon'": code[1] in "DR"
+        and None in (leg.centre_lat, leg.centre_lon),
+        "a true course in 'course_true_deg'": code not in ("IF", "TF", "DF")
+        and not is_arc
+        and leg.course_deg is None,
+        "'distance_nm'": code[1] in "CD" and leg.distance_m is None,
+        "'radial_true_deg'": code[1] == "R" and leg.radial_deg is None,
         "'min_altitude_ft'": code[1] == "A" and leg.min_altitude_m == -math.inf,
     }
     for columns, missing in needs.items():

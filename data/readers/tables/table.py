@@ -32,8 +32,20 @@ from .sheets import Expected, Sheet, bare_key, name_key, read_sheet
 from .strays import is_much, stray_warning, unused_limits
 from .text import read_bytes
 
-_LAT = ("lat", "latitude", "lat_deg", "latitude_deg", "lat_dd", "breedtegraad", "breite")
-_LON = ("lon", "longitude", "long", "lng", "lon_deg", "longitude_deg", "lon_dd", "lengtegraad", "länge")
+_LAT = ("lat", "latitude", "lat_deg", "latitude_deg", "lat_dd", "latdec", "breedtegraad", "breite")
+_LON = (
+    "lon",
+    "longitude",
+    "long",
+    "lng",
+    "lon_deg",
+    "longitude_deg",
+    "lon_dd",
+    "long_dd",
+    "londec",
+    "lengtegraad",
+    "länge",
+)
 _Y = ("y", "northing", "inside_y", "centroid_y", "point_y", "y_coord", "y_m", "intptlat", "latitud")
 _X = (
     "x",
