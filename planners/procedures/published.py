@@ -13,16 +13,20 @@ from ...data.procedure import Procedure, ProcedureLeg
 from ...data.scenario.rules import Rules
 from ...data.track import Track
 from ..geometry.dubins import ahead_and_left
-from .path_terminators import CENTRELINE_M, LocalLeg, PathTerminatorBuilder
+from .local_leg import LocalLeg
+from .path_terminators import CENTRELINE_M, PathTerminatorBuilder
 from .polyline_fit import follow_line
 
 _POINT = ("lat", "lon")
+_CENTRE = ("centre_lat", "centre_lon")
 _NEEDS = {
     **dict.fromkeys(("IF", "TF", "DF"), _POINT),
     "CF": (*_POINT, "course_deg"),
-    "RF": (*_POINT, "centre_lat", "centre_lon", "turn"),
+    **dict.fromkeys(("RF", "AF"), (*_POINT, *_CENTRE, "turn")),
     **dict.fromkeys(("CA", "VA"), ("course_deg", "min_altitude_m")),
     "FA": (*_POINT, "course_deg", "min_altitude_m"),
+    **dict.fromkeys(("CD", "VD"), ("course_deg", *_CENTRE, "distance_m")),
+    **dict.fromkeys(("CR", "VR"), ("course_deg", *_CENTRE, "radial_deg")),
     **dict.fromkeys(("CI", "VI"), ("course_deg",)),
 }
 _SAME_POINT_M = 1.0
@@ -83,16 +87,18 @@ def _steps(procedure: Procedure, frame: LocalFrame, runway: Runway) -> list[Loca
         step = LocalLeg(leg.terminator, fly_over=leg.fly_over, max_cas_ms=leg.max_cas_ms)
         if "lat" in _NEEDS[leg.terminator]:
             x_m, y_m = point
-            fix = Fix(leg.fix, x_m, y_m, leg.min_altitude_m, leg.max_altitude_m, leg.max_cas_ms)
-            if leg.terminator == "FA":  # to its fix, then as a CA leg
-                steps.append(LocalLeg("TF", Fix(leg.fix, x_m, y_m)))
-                step = replace(step, terminator="CA")
-            else:
-                step = replace(step, fix=fix)
+        fix = Fix(leg.fix, x_m, y_m, leg.min_altitude_m, leg.max_altitude_m, leg.max_cas_ms)
         if leg.course_deg is not None:
             step = replace(step, heading_rad=frame.heading_rad(x_m, y_m, leg.course_deg))
         if leg.centre_lat is not None and leg.centre_lon is not None:
             step = replace(step, centre=frame.point(leg.centre_lat, leg.centre_lon))
+        if leg.end:
+            step = replace(step, fix=fix)
+        elif leg.terminator == "FA":
+            step = replace(step, centre=(x_m, y_m))
+        elif leg.terminator[1] in "DR":
+            radial_rad = frame.heading_rad(*step.centre, leg.radial_deg or 0.0)
+            step = replace(step, limits=fix, distance_m=leg.distance_m or 0.0, radial_rad=radial_rad)
         side = {"left": 1, "right": -1, None: 0}[leg.turn]
         steps.append(replace(step, side=side, height_m=leg.min_altitude_m - runway.elevation_m))
     return steps
@@ -122,7 +128,7 @@ def _airborne(steps: list[LocalLeg], runway: Runway) -> list[LocalLeg]:
     """Without the opening points that lie on the runway, or before it."""
     first, length_m, before = 0, 0.0, None
     for index, step in enumerate(steps):
-        if step.fix is None or step.terminator == "RF":
+        if step.fix is None or step.terminator in ("RF", "AF"):
             break
         point = (step.fix.x_m, step.fix.y_m)
         length_m, before = length_m + math.dist(point, before or point), point

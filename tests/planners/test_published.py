@@ -128,6 +128,53 @@ def test_a_heading_to_intercept_a_course():
     assert (turns_deg(track), broken(track)) == ([45, 45], [])
 
 
+def station(x_m, y_m):
+    return dict(zip(("centre_lat", "centre_lon"), FRAME.position(x_m, y_m), strict=True))
+
+
+@pytest.mark.parametrize("first", [(), (ProcedureLeg("VI", course_deg=90),)])
+def test_an_fa_leg_follows_its_radial_and_not_to_its_fix(first):
+    radial = to(12_000, -25_000, "FA", course_deg=0, turn="left", min_altitude_m=RUNWAY.elevation_m + 2400)
+    track = draw(*first, radial, to(12_000, -25_000, "DF", turn="left")).track
+    x_m, y_m, heading = track.at(31_900)  # 100 m short of the altitude
+    assert FRAME.position(x_m, y_m)[1] == pytest.approx(radial.lon, abs=3e-4) and y_m > 15_000
+    assert track.at(32_100)[2] > heading + 0.01 and broken(track) == []
+
+
+@pytest.mark.parametrize("code", ["CD", "VD"])
+@pytest.mark.parametrize(("dme_m", "turn_m"), [((1000, 3000), 5000), ((20_000, 3000), 16_000)])
+def test_a_turn_starts_at_its_dme_distance(code, dme_m, turn_m):
+    leg = ProcedureLeg(code, "D", course_deg=90, distance_m=5000, max_altitude_m=900, **station(*dme_m))
+    drawn = draw(leg, to(9000, 40_000, "DF"))
+    assert drawn.track.legs[0].length_m == pytest.approx(turn_m, abs=1)
+    assert (drawn.fixes[0].x_m, drawn.fixes[0].max_altitude_m) == pytest.approx((turn_m, 900), abs=1)
+
+
+def test_a_dme_distance_that_is_already_passed_is_noted():
+    leg = ProcedureLeg("CD", "ABC D1", course_deg=90, distance_m=1852, **station(0, 0))
+    assert "does not meet ABC D1" in draw(leg, to(9000, 40_000, "DF")).notes[0]
+
+
+@pytest.mark.parametrize("code", ["CR", "VR"])
+def test_a_turn_starts_at_a_radial_unless_it_is_onto_that_radial(code):
+    leg = ProcedureLeg(code, course_deg=90, radial_deg=135, **station(0, 12_000))
+    assert draw(leg, to(9000, -40_000, "DF")).track.legs[0].length_m == pytest.approx(12_000, abs=1)
+    track = draw(leg, to(32_000, -20_000, "CF", course_deg=135.3)).track
+    assert turns_deg(track)[0] == -45 and miss_m(track, 22_000, -10_000) < 50 and broken(track) == []
+
+
+@pytest.mark.parametrize("entry", [to(15_000, 0), ProcedureLeg("VI", course_deg=90)])
+@pytest.mark.parametrize(("onward_m", "last_deg"), [(50_000, -90), (-20_000, 90)])
+def test_a_dme_arc_is_joined_and_left_by_turns_that_anticipate_it(entry, onward_m, last_deg):
+    drawn = draw(entry, to(0, 15_000, "AF", turn="left", **station(0, 0)), to(0, onward_m))
+    x_m, y_m = drawn.track.points().T
+    on_arc = (x_m > 7500) & (y_m > 6000)
+    assert np.hypot(x_m, y_m)[on_arc] == pytest.approx(15_000, abs=1)
+    assert np.hypot(x_m, y_m)[x_m > 6000].max() < 15_001
+    assert sum(turns_deg(drawn.track)) == pytest.approx(180 + last_deg, abs=2)
+    assert (len(turns_deg(drawn.track)), drawn.notes, broken(drawn.track)) == (3, (), [])
+
+
 def test_what_cannot_be_drawn_is_named():
     with pytest.raises(InputError, match=r"Leg 2 of SID \(to FIX\) is a HM leg"):
         draw(to(9000, 0), to(20_000, 0, "HM"))
@@ -142,7 +189,7 @@ def test_what_cannot_be_drawn_is_named():
         st.tuples(
             st.integers(-200, 300),
             st.integers(-200, 200),
-            st.sampled_from(["TF", "TF", "DF", "CF", "RF", "CA", "VI"]),
+            st.sampled_from(["TF", "TF", "DF", "CF", "RF", "AF", "CA", "FA", "VI", "CD", "VR"]),
             st.booleans(),
             st.sampled_from([None, "left", "right"]),
             st.integers(0, 359),
@@ -156,11 +203,8 @@ def test_any_coding_ends_on_its_last_fix(rows, x, y):
     legs = []
     for east, north, terminator, fly_over, turn, course in rows:
         lat, lon = FRAME.position(100 * east + 3000, 100 * north + 3000)
-        arc = (
-            {"centre_lat": lat, "centre_lon": lon, "turn": turn or "left"}
-            if terminator == "RF"
-            else {"turn": turn}
-        )
+        arc = {"centre_lat": lat, "centre_lon": lon, "distance_m": 9000, "radial_deg": 2 * course}
+        arc["turn"] = turn or "left" if terminator in ("RF", "AF") else turn
         legs.append(
             to(
                 100 * east,
@@ -193,7 +237,7 @@ def test_a_drawn_line_is_followed_with_few_legs(step_m, jitter_m):
 def test_faa_procedures(shared, sid):
     record = find_runway("KVNY", "16R")
     frame, runway = airport((record.lat, record.lon), (record.end_lat, record.end_lon))
-    file = ProcedureFile(path=next((shared / "procedures").iterdir()), sid=sid, transition="none")
+    file = ProcedureFile(path=next((shared / "procedures").glob("FAA*")), sid=sid, transition="none")
     legs = read_procedure(file, "KVNY", "16R")[0].legs
     drawn = draw(*legs, frame=frame, runway=runway)
     assert [fix.name for fix in drawn.fixes if fix.name] == [leg.fix for leg in legs if leg.fix]
