@@ -150,8 +150,8 @@ class Scorer:
         wanted = violation <= tolerated_violation
         if self._limited and wanted.any():
             violation[wanted] += self._place_excess_db(flights.select(wanted)).sum(axis=1) / _PLACE_SCALE_DB
-        if self._louder and wanted.any():
-            violation[wanted] += self._louder.total(flights.select(wanted))
+        if self._louder:  # for all, or one that just misses a rule would pass for the least bad, however loud
+            violation += self._louder.total(flights)
         objectives = np.full((len(flights), self.objective_count), np.nan)
         if wanted.any():
             objectives[wanted] = self.measure(flights.select(wanted))

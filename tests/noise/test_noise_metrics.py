@@ -124,3 +124,24 @@ def test_receivers_on_a_grid():
     assert (receivers.x_m.tolist(), receivers.y_m.tolist()) == ([150, 50], [50, 150])
     assert (receivers.height_m.tolist(), receivers.people.tolist()) == ([0, 30], [5, 7])
     assert len(Receivers.on_grid(grid, people, None, populated_only=False)) == 4
+
+
+def test_basners_curve_starts_without_a_step():
+    indoors = np.array([32.7, 45.0, 73.2])
+    published = (0.001894 * indoors**2 + 0.04008 * indoors - 3.3243) / 100
+    assert metrics.extra_awakening_probability(indoors + 15) == pytest.approx(published, abs=1e-6)
+    assert metrics.extra_awakening_probability(indoors + 25, 25) == pytest.approx(published, abs=1e-6)
+    assert metrics.extra_awakening_probability([-np.inf, 20, 47.6]).tolist() == [0, 0, 0]
+
+
+def test_the_whos_curves_give_its_tables():
+    annoyed = metrics.highly_annoyed_share([-np.inf, 39, 45, 55, 140])
+    assert annoyed == pytest.approx([0, 0, 0.094, 0.267, 1], abs=5e-4)
+    disturbed = metrics.highly_sleep_disturbed_share([-np.inf, 39.9, 40, 50])
+    assert disturbed == pytest.approx([0, 0, 0.113, 0.198], abs=5e-4)
+
+
+def test_n60_counts_only_the_night():
+    peak_db, people = np.array([[61.0, 59.0], [70.0, 60.0]]), np.array([100.0, 7.0])
+    figures = metrics.health_figures(peak_db + 10, peak_db, [[50, 9, 4], [50, 9, 8]], people)
+    assert (figures["max_n60"], figures["people_above_10_n60"]) == (12, 100)
