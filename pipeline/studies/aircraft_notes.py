@@ -8,6 +8,8 @@ from ...altitude.problems.case import Case
 def aircraft_warnings(case: Case) -> Iterator[str]:
     mission, code = case.mission, case.mission.performance.data.code
     yield from mission.performance.substitutions
+    if mission.weather.humidity_percent and mission.performance.data.noise.spectra_db is None:
+        yield f"The ANP database has no spectral class for the {code}, so its levels ignore the humidity."
     derate = mission.derate
     for key, asked, used in (
         ("takeoff", mission.takeoff_thrust_percent, derate.takeoff),

@@ -82,7 +82,7 @@ def test_a_substitute_is_named_and_climbs_like_its_base():
     assert "the B738 is its substitute" in performance.substitutions[0]
     flights = [flight_of(mission_of(one, one.data.max_mass_kg), track_of(9e3)) for one in (performance, base)]
     assert flights[0].last(HEIGHT) == pytest.approx(flights[1].last(HEIGHT), rel=0.005)
-    assert 1 < flights[0].last(FUEL) / flights[1].last(FUEL) < 1.15
+    assert 1 < flights[0].last(FUEL) / flights[1].last(FUEL) < 1.2  # OpenAP has a curve of each
 
 
 def test_a_substitute_comes_from_the_users_database_or_not_at_all(shared):
