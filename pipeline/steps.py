@@ -3,6 +3,7 @@
 A step's name is its key under `steps` in `summary.json`, and must not change.
 """
 
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from ..altitude.problems.impact import Impact
 from ..altitude.problems.review import Review
 from ..altitude.problems.solution import Solution
 from ..data.departure import Departure, NominalClimb
+from ..data.errors import reading_file
 from ..data.features import Place, Reading
 from ..data.geodesy import LocalFrame
 from ..data.grid import Grid
@@ -22,7 +24,6 @@ from ..data.scenario.geography import RunwaySettings
 from ..data.scenario.route_sources import ProcedureFile, TrackFile
 from ..data.scenario.sources import PlaceFile, TableFile
 from ..data.scenario.stages import CostSettings, TrafficSettings
-from ..data.words import listed
 from ..planners.field import Field
 from ..planners.route import Route
 from .findings import Findings
@@ -33,7 +34,9 @@ def aircraft(code: str, anp: Path | None, engine_deck: TableFile | None) -> Perf
     from ..altitude.flight.airframe import build_performance
     from ..data.readers.anp.find import find_aircraft
 
-    return build_performance(find_aircraft(code, anp), engine_deck)
+    data = find_aircraft(code, anp)
+    with reading_file(engine_deck.path) if engine_deck else nullcontext():
+        return build_performance(data, engine_deck)
 
 
 def envelope(mission: Mission) -> NominalClimb:
@@ -45,7 +48,8 @@ def envelope(mission: Mission) -> NominalClimb:
 def procedure(file: ProcedureFile, runway: RunwaySettings) -> tuple[Procedure, Reading]:
     from ..data.readers.procedures.read import read_procedure
 
-    return read_procedure(file, runway.airport, runway.name, near=(runway.lat, runway.lon))
+    with reading_file(file.path):
+        return read_procedure(file, runway.airport, runway.name, near=(runway.lat, runway.lon))
 
 
 def places(
@@ -53,7 +57,10 @@ def places(
 ) -> tuple[tuple[Place, ...], tuple[Reading, ...]]:
     from ..data.readers.places import read_places
 
-    read = [read_places(file, frame, grid) for file in files]
+    read = []
+    for file in files:
+        with reading_file(file.path):
+            read.append(read_places(file, frame, grid))
     return tuple(place for found, _ in read for place in found), tuple(reading for _, reading in read)
 
 
@@ -69,24 +76,16 @@ def reference(
 def flown(
     case: Case, files: tuple[TrackFile, ...], objective: Plugin
 ) -> tuple[tuple[Solution, ...], tuple[Reading, ...]]:
-    from ..altitude.problems.assess.flown import assess_flown
-    from ..data.readers.tracks.read import read_tracks
+    from .stages.flown import score_files
     from .stages.searches import scorer_for
 
-    read = [read_tracks(file, case.field.frame, case.mission.departure.runway) for file in files]
-    tracks = [track for found, _ in read for track in found]
-    solutions, caveats = assess_flown(scorer_for(case, objective), tracks)
-    ids = iter(one.id for one in solutions)
-    readings = [
-        replace(
-            reading,
-            facts=(*reading.facts, f"Scored as {listed([next(ids) for _ in found])}."),
-            topic="flown tracks",
-        )
-        for found, reading in read
-    ]
-    count = f"Departures: {len(tracks):,}. Files: {len(files):,}."
-    return solutions, (*readings, Reading("Flown tracks", (count,), tuple(caveats)))
+    return score_files(scorer_for(case, objective), files)
+
+
+def siting(runway: RunwaySettings) -> tuple[str, ...]:
+    from .cautions import runway_cautions
+
+    return runway_cautions(runway)
 
 
 def baselines(case: Case, routes: tuple[Route, ...], climb: str, objective: Plugin) -> tuple[Solution, ...]:

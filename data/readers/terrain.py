@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..arrays import Bools, Floats
-from ..errors import InputError
+from ..errors import InputError, reading_file
 from ..features import Peak, Reading, Terrain
 from ..geodesy import LocalFrame
 from ..grid import Grid
@@ -59,7 +59,7 @@ def read_terrain(
     peaks: list[Peak] = []
     readings = []
     for file in files:
-        with unpacked(file) as source:
+        with reading_file(file.path), unpacked(file) as source:
             if source.is_raster:
                 with open_raster(file, source) as raster:
                     ground, reading = _from_raster(raster, file, frame, grid, elevation_m)

@@ -29,11 +29,13 @@ class Order:
 class Failure:
     kind: FailureKind
     message: str
+    option: str | None = None  # these two are an `InputError`'s
+    file: str | None = None
 
     @classmethod
     def of(cls, error: Exception) -> "Failure":
         if isinstance(error, InputError):
-            return cls("bad_input", str(error))
+            return cls("bad_input", str(error), error.option, str(error.file) if error.file else None)
         if isinstance(error, NoRouteError):
             return cls("no_route", str(error))
         if isinstance(error, WorkerError):
@@ -42,7 +44,9 @@ class Failure:
 
     @property
     def error(self) -> Exception:
-        return {"bad_input": InputError, "no_route": NoRouteError}.get(self.kind, WorkerError)(self.message)
+        if self.kind == "bad_input":
+            return InputError(self.message, option=self.option, file=Path(self.file) if self.file else None)
+        return NoRouteError(self.message) if self.kind == "no_route" else WorkerError(self.message)
 
 
 Reply = Made | Failure

@@ -71,7 +71,11 @@ def carry_out_there(batch: str, code: str, parcel: bytes, contents: list[bytes],
         reply = processes.carry_out(Order(job, cache.folder, fresh, code))
     if isinstance(reply, Failure):
         for home, origin in origins.items():
-            reply = replace(reply, message=reply.message.replace(home, origin))
+            reply = replace(
+                reply,
+                message=reply.message.replace(home, origin),
+                file=reply.file and reply.file.replace(home, origin),
+            )
     return encode(reply)
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from threading import Lock
 from typing import Any, Protocol, get_args
 
-from ...data.errors import InputError, NoRouteError
+from ...data.errors import UserError
 from ...data.scenario.model import StageName
 from ..cache.store import Cache
 from ..runner import Job, Made, Runner
@@ -96,10 +96,11 @@ def _run_case(case: BatchCase, runner: Runner, folder: Path) -> Ended:
     try:
         result = carry_out("run", _independent_study(case, runner), folder / case.id).summary
     except Exception as error:
-        if not isinstance(error, InputError | NoRouteError | WorkerError):
+        if not isinstance(error, UserError | WorkerError):
             traceback.print_exc()
-        failure = Failure.of(error)
-        result = Failure(failure.kind, failure.message.removeprefix(f"{case.id}: "))
+        if isinstance(error, UserError) and error.source == case.id:
+            error.source = ""  # the case's row names it
+        result = Failure.of(error)
     return Ended(case, result, tuple(runner.warnings[len(case.notes) :]))
 
 

@@ -45,8 +45,8 @@ def _options(
 
 def _scenario_command(command: Command) -> Callable[..., None]:
     def carry_out_command(
+        context: typer.Context,
         scenario: Annotated[str, typer.Argument(help="A TOML file, or a bundled example's name.")],
-        more_tracks: Annotated[list[Path] | None, typer.Argument(hidden=True, metavar="TRACK")] = None,
         out: Annotated[Path | None, typer.Option(metavar="DIR", help="By default results/SCENARIO.")] = None,
         assignments: Annotated[
             list[str] | None,
@@ -80,9 +80,11 @@ def _scenario_command(command: Command) -> Callable[..., None]:
         from ..study import Study
         from .overrides import overrides_from
 
+        more_tracks = [Path(word) for word in context.args]  # as in `--track a.csv b.csv`
         if more_tracks and not track:
             raise InputError(
-                f"'{more_tracks[0]}' follows the scenario with no option. Give each file its own option."
+                f"'{more_tracks[0]}' follows the scenario with no option. Put --track before tracks, and "
+                "give each other file its own option."
             )
         overrides = overrides_from(
             assignments or [],
@@ -91,7 +93,7 @@ def _scenario_command(command: Command) -> Callable[..., None]:
             optimiser=optimiser,
             population=population or [],
             terrain=terrain or [],
-            tracks=[*(track or []), *(more_tracks or [])],
+            tracks=[*(track or []), *more_tracks],
             aircraft=aircraft,
             mass_kg=mass_kg,
             anp=anp,
@@ -132,7 +134,9 @@ def _add_options(function: Callable[..., None], command: Command) -> None:
 
 
 for _command in COMMANDS.values():
-    app.command(_command.name, help=_command.help)(_scenario_command(_command))
+    app.command(_command.name, help=_command.help, context_settings={"allow_extra_args": True})(
+        _scenario_command(_command)
+    )
 
 
 @app.command()

@@ -27,15 +27,18 @@ def _unwritable(folder: Path, error: OSError) -> InputError:
     culprit = Path(error.filename2 or error.filename or folder)
     what = "it" if culprit == folder or is_partial(culprit) else culprit
     return InputError(
-        f"--out {folder}: {what} cannot be written ({error.strerror}), and any earlier results are as they "
-        "were. Free some space, close what holds its files open, or choose another folder."
+        f"{what} cannot be written ({error.strerror}), and any earlier results are as they "
+        "were. Free some space, close what holds its files open, or choose another folder.",
+        source=f"--out {folder}",
     )
 
 
 def prepare(folder: Path) -> None:
     """Fail before the work, not after it, if the folder cannot be written."""
     if file := next(filter(os.path.isfile, (folder, *folder.parents)), None):
-        raise InputError(f"--out {folder}: {file} is a file. Name a folder, which need not exist yet.")
+        raise InputError(
+            f"{file} is a file. Name a folder, which need not exist yet.", source=f"--out {folder}"
+        )
     try:
         write_partial(folder, b"").unlink(missing_ok=True)
     except OSError as error:

@@ -1,6 +1,7 @@
 """The `field` stage: people, terrain and zones on the study grid."""
 
 from ...altitude.search.context import SearchContext
+from ...data.errors import reading_file
 from ...data.readers.airspace.zones import read_zones
 from ...data.readers.population.combine import read_population
 from ...data.readers.population.estimate import towns
@@ -15,7 +16,10 @@ def field(inputs: FieldInputs, bench: SearchContext) -> Field:
     terrain, peaks, terrain_readings = read_terrain(
         inputs.terrain_files, frame, grid, elevation_m=inputs.elevation_m
     )
-    zones = [read_zones(file, frame, grid, inputs.elevation_m, terrain=terrain) for file in inputs.zone_files]
+    zones = []
+    for file in inputs.zone_files:
+        with reading_file(file.path):
+            zones.append(read_zones(file, frame, grid, inputs.elevation_m, terrain=terrain))
     population = read_population(inputs.population.files, frame, grid, inputs.population.fill_from_estimate)
     return Field(
         frame=frame,

@@ -1,13 +1,12 @@
 """Carry out a command on a study, name the scenario in any error, and write the files."""
 
 import pkgutil
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from ...data.errors import InputError, NoRouteError
+from ...data.errors import InputError, UserError
 from ...data.scenario.base import Settings
 from ...data.scenario.model import Scenario
 from ...data.scenario.sources import InputFile
@@ -20,13 +19,12 @@ from .registry import COMMANDS
 
 @contextmanager
 def naming(source: str) -> Iterator[None]:
-    """Put the scenario's name before any message that lacks it."""
+    """Put the scenario's or study's name before any message that has no source yet."""
     try:
         yield
-    except (InputError, NoRouteError) as error:
-        if str(error).startswith((source, "--")):
-            raise
-        raise type(error)(f"{source}: {error}") from error.__cause__
+    except UserError as error:
+        error.source = error.source or source
+        raise
 
 
 def _files_in(value: object, key: str = "") -> Iterator[tuple[str, InputFile]]:
@@ -43,10 +41,13 @@ def _spelling_options(scenario: Scenario) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        for key, file in _files_in(scenario):
-            options = [word for word in re.findall(r"`(\w+)", str(error)) if word in type(file).model_fields]
-            if options and re.match(rf"{re.escape(file.path.name)}\W", str(error)):
-                raise InputError(f"{error} For example: --set {key}.{options[0]}=VALUE") from error.__cause__
+        files = (
+            key
+            for key, file in _files_in(scenario)
+            if file.path == error.file and hasattr(file, error.option or "")
+        )
+        if key := next(files, None):
+            error.message += f" For example: --set {key}.{error.option}=VALUE"
         raise
 
 

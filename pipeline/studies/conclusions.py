@@ -16,6 +16,7 @@ from ...planners.route import Route
 from .. import steps
 from ..cache.codec import digest
 from ..cache.fingerprints import content_hash, versions
+from ..cautions import cautions
 from ..findings import Findings, Provenance
 from ..study import DEFAULT_MASS_SHARE, Study
 from .aircraft_notes import aircraft_warnings
@@ -134,7 +135,7 @@ def provenance_of(
     """
     scenario, field = study.scenario, study.field
     read = (*field.readings, *study.published[1], *study.places[1], *readings) if routes else tuple(readings)
-    found = _reader_warnings(read)
+    found = [*study.step(steps.siting, scenario.runway), *cautions(scenario, field), *_reader_warnings(read)]
     if routes and field.terrain is None:
         beyond = f" beyond the {len(field.peaks)} listed peaks" if field.peaks else ""
         found.append(f"Terrain was not checked{beyond}. Give an elevation raster with --terrain.")

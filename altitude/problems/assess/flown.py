@@ -12,6 +12,7 @@ from ....data.flown import PASSING_M, FlownTrack
 from ....data.trajectory import HEIGHT, Trajectory, X, Y
 from ....data.units import NM
 from ....data.words import listed
+from ...flight.end_state import flown_correction_kg
 from ...flight.mission import Mission
 from ...flight.reconstruct import reconstruct
 from ..scoring import Scorer
@@ -28,9 +29,13 @@ def assess_flown(scorer: Scorer, tracks: Sequence[FlownTrack]) -> tuple[tuple[So
     tracks, caveats = _on_common_stretches(tracks, labels)
     solutions, by_caveat = [], defaultdict(list)
     for track, id_, label in zip(tracks, ids, labels, strict=True):
-        _check_mass(scorer.mission, track)
         flight, endings = _scored_part(scorer, reconstruct(scorer.mission, track))
-        solutions.append(replace(scorer.assess(flight), id=id_, kind="flown", name=track.name))
+        correction_kg = flown_correction_kg(scorer.mission, flight)
+        solutions.append(
+            replace(
+                scorer.assess(flight), id=id_, kind="flown", name=track.name, fuel_correction_kg=correction_kg
+            )
+        )
         for caveat in (*endings, *_differences(scorer.mission, track)):
             by_caveat[caveat].append(label)
     caveats += [f"{caveat}: {listed(names)}." for caveat, names in by_caveat.items()]
@@ -70,13 +75,15 @@ def _is_one_flight(one: FlownTrack, other: FlownTrack) -> bool:
     return bool(end_s > start_s + 10 and np.median(abs(here - there)) < _SAME_AIRCRAFT_M)
 
 
-def _check_mass(mission: Mission, track: FlownTrack) -> None:
+def check_mass(mission: Mission, track: FlownTrack) -> None:
+    """Refuse a flight whose recorded mass the scenario's aircraft cannot have."""
     data, least_kg = mission.performance.data, mission.performance.min_mass_kg
     if track.mass_kg is not None and not least_kg <= track.mass_kg <= data.max_mass_kg + 0.5:
         raise InputError(
             f"{track.name}: its recorded mass, {track.mass_kg:,.0f} kg, is not that of the {data.code} "
             f"({least_kg:,.0f} to {data.max_mass_kg:,.0f} kg). Name its type with --aircraft "
-            f"{track.aircraft_type or 'TYPE'}, or set the file's `mass_unit`."
+            f"{track.aircraft_type or 'TYPE'}, or set the file's `mass_unit`.",
+            option="mass_unit",
         )
 
 

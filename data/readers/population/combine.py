@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...arrays import Floats
+from ...errors import reading_file
 from ...features import Reading
 from ...geodesy import LocalFrame
 from ...grid import Grid
@@ -84,10 +85,11 @@ def _combine(
     people, stated, claim, covered = np.zeros((4, *wide.shape))
     readings = []
     for file in files:
-        census = read_census(file, frame, wide)
-        coverage = find_coverage(census, file.covers, frame, wide)
-        if not (census.people[inner].any() or coverage.share[inner].any()):
-            raise misses_study_area(file.path.name, census.bounds, census.crs, frame, grid)
+        with reading_file(file.path):
+            census = read_census(file, frame, wide)
+            coverage = find_coverage(census, file.covers, frame, wide)
+            if not (census.people[inner].any() or coverage.share[inner].any()):
+                raise misses_study_area(file.path.name, census.bounds, census.crs, frame, grid)
         keep = share_to_keep(people, stated, claim, census, coverage.claim, wide)
         people += keep * census.people
         stated += keep * census.stated

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, reduce
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,7 @@ from ...scenario.route_sources import TrackFile
 from ...track import Pose
 from ...units import FT
 from ..airports import runways_near
-from .clock import clock_steps, mended
+from .clock import clock_steps, mended, steps_back
 from .columns import TrackColumns, read_columns
 from .series import Series, size, stretches, without_repeats, without_spikes
 from .take_off import AIRPORT_RADIUS_M, Run, flown_track, is_on, runway_middle
@@ -135,11 +135,14 @@ def _aircraft(columns: TrackColumns, file: TrackFile) -> Iterator[Ints]:
 
 def _runs(columns: TrackColumns, points: Floats, rows: Ints, dropped: Counter[str]) -> Iterator[Run]:
     placed = int((np.isfinite(points[rows]).all(axis=1) & np.isfinite(columns.time_s[rows])).sum())
-    fresh = without_repeats(Series.of(columns.position_time_s[rows], points[rows]))
+    back_s = steps_back(columns.position_time_s[rows], points[rows])
+    time_s = columns.time_s[rows] + np.cumsum(back_s)
+    fresh = without_repeats(Series.of(columns.position_time_s[rows] + np.cumsum(back_s), points[rows]))
     dropped["with no time or position"] += len(rows) - placed
     dropped["that repeat a position"] += placed - len(fresh)
     heard = len(fresh)
-    fresh, time_s, steps = _on_one_clock(fresh, columns.time_s[rows])
+    fresh, time_s, steps = _on_one_clock(fresh, time_s)
+    steps = steps.then(Series.of(time_s[back_s != 0], back_s[back_s != 0]))
     order = np.argsort(time_s, kind="stable")
     rows, time_s = rows[order], time_s[order]
     values = {name: column.values for name, column in columns.measured.items()} | {
@@ -147,7 +150,8 @@ def _runs(columns: TrackColumns, points: Floats, rows: Ints, dropped: Counter[st
     }
     measured = {name: Series.of(time_s, column[rows]) for name, column in values.items()}
     dropped["that jump"] += heard
-    for positions in _unbroken(fresh):
+    parts = list(_unbroken(fresh))
+    for positions, following in zip_longest(parts, parts[1:]):
         dropped["that jump"] -= len(positions)
         for start_s, end_s in _fast_spells(positions):
             during = rows[np.searchsorted(time_s, start_s - 1.0) : np.searchsorted(time_s, end_s, "right")]
@@ -162,14 +166,12 @@ def _runs(columns: TrackColumns, points: Floats, rows: Ints, dropped: Counter[st
                 positions.between(start_s - _TAXI_S, start_s)[:-1],
                 {name: series.between(start_s - _TAXI_S, end_s) for name, series in measured.items()},
                 steps,
+                ends_at_jump=following is not None and following.time_s[0] - end_s < _SHORTEST_RUN_S,
             )
 
 
 def _on_one_clock(positions: Series, time_s: Floats) -> tuple[Series, Floats, Series]:
-    """The positions and the rows' times with each step of the clock undone, and the steps.
-
-    A clock that steps back mixes two parts of the path, so its step shows only once the jumps are gone.
-    """
+    """The positions and the rows' times with each step of the clock undone, and the steps."""
     steps = clock_steps(reduce(Series.then, _joined(positions), positions[:0]))
     on_clock = Series(mended(steps.time_s, steps), steps.values)
     return Series.of(mended(positions.time_s, steps), positions.values), mended(time_s, steps), on_clock

@@ -69,7 +69,8 @@ def stretches(series: Series, slack: float, rate: float) -> list[Series]:
 
     `rate` bounds how fast the value changes, and `slack` allows for noise in it. They come in order of time.
     """
-    found, left = [], [series]
+    found: list[Series] = []
+    left = [series]
     while left and len(found) < _MOST_STRETCHES:
         part = left.pop()
         kept = _longest_chain(part, slack, rate) if len(part) > 2 else np.ones(len(part), bool)

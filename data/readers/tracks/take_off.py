@@ -6,7 +6,7 @@ the roll is always rebuilt, at constant acceleration, and the aerodrome's pressu
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
@@ -28,6 +28,7 @@ _LEAST_CLIMB_M = 100.0
 _HIGHEST_FIRST_SIGHT_M = 1200.0
 _LARGEST_ALTITUDE_STEP_M = 1000.0
 _AIRBORNE_M = 20.0  # below this, the rotation's own pressure error hides the climb
+_SHORTEST_ROLL_S = 5.0
 _ROLL_MS2 = 1.8  # a jet's mean acceleration, where the feed shows none
 _FASTEST_LIFT_OFF_MS = 85.0
 _LIFT_OFF_SHARE = 0.95  # of the ground speed in the initial climb
@@ -46,6 +47,7 @@ class Run:
     taxi: Series  # the positions just before
     measured: dict[str, Series]
     clock_steps: Series  # seconds that were added to its times, and when
+    ends_at_jump: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +94,11 @@ def flown_track(
         return None
     lift_off_s = heights.time_s[0] - heights.values[0] / _climb_rate_ms(heights) - _ROTATION_S
     roll = _roll(run, seen, min(lift_off_s, heights.time_s[0] - 1.0), runway, notes)
+    if roll.lift_off_s < roll.positions.time_s[0] + _SHORTEST_ROLL_S:
+        # In a sparse feed, the last position at rest passes for the first in flight.
+        rest = replace(run, positions=run.positions[1:], taxi=run.taxi.then(run.positions[:1]))
+        is_sparse = len(rest.positions) > 3 and rest.positions.time_s[0] > first_s + _SHORTEST_ROLL_S
+        return flown_track(rest, runway, qnh_hpa, neighbours) if is_sparse else None
     if np.linalg.norm(roll.positions.values[0] - runway_middle(runway)) > AIRPORT_RADIUS_M:
         return None
     if not is_on(runway, *roll.traced) and any(_starts_on(other, *roll.traced) for other in neighbours()):
@@ -110,6 +117,8 @@ def flown_track(
         notes.append(
             f"Its clock steps by {listed([f'{step_s:.0f} s' for step_s in steps.values])}, which is mended."
         )
+    if run.ends_at_jump and run.positions.time_s[-1] - time_s[-1] < 30.0:
+        notes.append("It ends where its positions jump aside and stay there.")
     given, used = (len(one.between(first_s, time_s[-1])) for one in (run.measured["altitude"], altitudes))
     if given > used:
         notes.insert(0, f"Altitudes dropped as out of its reach: {given - used:,}.")
@@ -334,7 +343,7 @@ def _roll(run: Run, seen: _Motion, lift_off_s: float, runway: Runway, notes: lis
         end_ms = min(end_ms, max(1.1 * steady_ms, 15.0))
     roll_s = 2 * roll_m / end_ms
     end_s = first_s - (whole_m - roll_m) / aloft_ms
-    share = np.arange(0.0, roll_s - 0.5) / roll_s
+    share = np.arange(0.0, max(roll_s - 0.5, 0.5)) / roll_s
     time_s = end_s - roll_s * (1 - share)
     positions = Series(time_s, start + np.outer(roll_m * share**2, direction))
     return _Roll(positions, Series(time_s, end_ms * share), end_s - 1.0 if airborne else lift_off_s, traced)

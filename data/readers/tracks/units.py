@@ -141,7 +141,7 @@ def _by_climb_rate(climb: Series, rates: Series) -> set[str]:
     """The units in which the altitudes rise as fast as the file says that they do."""
     end_s = climb.time_s[np.argmax(climb.values)]
     rates = rates.between(climb.time_s[0], end_s)
-    if len(rates) < 5 or (stated := np.trapezoid(rates.values, rates.time_s) / _MINUTE_S) <= 0:
+    if len(rates) < 5 or (stated := float(np.trapezoid(rates.values, rates.time_s)) / _MINUTE_S) <= 0:
         return set()
     ratio = float(climb.at(rates.time_s[-1]) - climb.at(rates.time_s[0])) / stated
     return {
