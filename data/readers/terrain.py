@@ -99,7 +99,8 @@ def _from_list(
     if (refused := impossible & (near | is_much(int(impossible.sum()), len(table)))).any():
         row = int(np.argmax(refused))
         raise InputError(
-            f"{table.where(row)}: no ground is at {elevation_m[row]:,.0f} m. Check `unit` and `no_data`."
+            f"{table.where(row)}: no ground is at {elevation_m[row]:,.0f} m. Check `unit` and `no_data`.",
+            option="unit",
         )
     table.strays(header, impossible, "is no elevation on Earth")
     if not near.any():
@@ -109,7 +110,10 @@ def _from_list(
     found = list(map(Peak, names, x_m[near].tolist(), y_m[near].tolist(), elevation_m[near].tolist()))
     peaks = [peak for peak in found if not math.isnan(peak.elevation_m)]
     if not peaks:
-        raise InputError(f"{table.name}: '{header}' is blank for every peak here. Set `column` to another.")
+        raise InputError(
+            f"{table.name}: '{header}' is blank for every peak here. Set `column` to another.",
+            option="column",
+        )
     top = max(peaks, key=lambda peak: peak.elevation_m)
     fact = f"{len(peaks):,} of its {len(table):,} {noun}, the highest {top.name} at {top.elevation_m:,.0f} m."
     if blank := [peak.name for peak in found if math.isnan(peak.elevation_m)]:
@@ -168,7 +172,8 @@ def _unit(raster: Raster, file: TerrainFile) -> tuple[float, str]:
     stated = file.unit or length_unit(raster.unit)
     if stated is None and raster.crs.is_projected and metres_per_unit(raster.crs) < 0.5:
         raise InputError(
-            f"{file.path.name} is mapped in feet; are its elevations too? Set `unit` to 'ft' or 'm'."
+            f"{file.path.name} is mapped in feet; are its elevations too? Set `unit` to 'ft' or 'm'.",
+            option="unit",
         )
     if stated is None:
         return 1.0, "Elevations are taken as metres (`unit`)."
@@ -189,7 +194,8 @@ def _tile(
     inside = cell_of(grid, x_m, y_m)[2]
     if (top_m := levelled_m.max(where=inside, initial=0)) > _HIGHEST_M:
         raise InputError(
-            f"{file.path.name} has ground at {top_m:,.0f} m. Set `unit` to 'ft', or list it in `no_data`."
+            f"{file.path.name} has ground at {top_m:,.0f} m. Set `unit` to 'ft', or list it in `no_data`.",
+            option="unit",
         )
     spikes = [
         _Spike(excess_m[i], read_m[i], x_m[i], y_m[i]) for i in np.flatnonzero(inside & (excess_m != 0))
@@ -267,5 +273,8 @@ def _check_aerodrome(terrain: Terrain, elevation_m: float | None, file: TerrainF
         return []
     finding = f"puts the runway at {ground_m:,.0f} m, but the aerodrome is at {elevation_m:,.0f} m"
     if file.unit is None and abs(ground_m * FT - elevation_m) < 0.2 * abs(elevation_m):
-        raise InputError(f"{file.path.name} {finding}. If it is in feet, set `unit` to 'ft'; if not, to 'm'.")
+        raise InputError(
+            f"{file.path.name} {finding}. If it is in feet, set `unit` to 'ft'; if not, to 'm'.",
+            option="unit",
+        )
     return [f"It {finding}. Check `unit` and `crs`."]

@@ -172,6 +172,7 @@ def test_a_stated_unit_that_the_motion_contradicts_gets_a_warning(read):
     assert "'cas_kt' should be in kt, but the motion shows m/s. It is not used" in reading.warnings[0]
     _, reading = read(flight().assign(altitude_ft=HEIGHT), altitude_unit="ft")
     assert "the motion shows m. It is read in ft, as given" in reading.warnings[0]
+    assert "matches the positions in no unit" in read(flight().assign(speed=SPEED * 9))[1].warnings[0]
     in_feet = pd.DataFrame(positions()).assign(altitude=ROWS.altitude_ft.to_numpy())
     (track,), reading = read(in_feet)
     assert_is_the_flight(track)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ....data.arrays import Floats
 from ....data.departure import NominalClimb
-from ....data.errors import NoRouteError
+from ....data.errors import NoRouteError, reading_file
 from ....data.features import Place
 from ....data.scenario.equity import EquitySettings
 from ....data.scenario.stages import CostSettings, RefineSettings
@@ -75,9 +75,10 @@ def share_noise(
 ) -> Equity:
     """`first` numbers the places whose priority is given."""
     places = problem.scorer.case.places
-    rules, reading = (
-        read_rules(settings.rules) if settings.rules and settings.by_annoyance else (DEFAULT, None)
-    )
+    rules, reading = DEFAULT, None
+    if settings.rules and settings.by_annoyance:
+        with reading_file(settings.rules.path):
+            rules, reading = read_rules(settings.rules)
     views = [_view(places, hour, rules, settings.ambient_db) for hour in settings.hours]
     tie = _TIE_ANNOYANCE if settings.by_annoyance else _TIE_DB
     policy = Policy(tie, first, settings.epsilon, settings.max_exhaustive_places)

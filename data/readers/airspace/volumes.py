@@ -58,7 +58,7 @@ def parse_limit(text: str, unit: str | None, where: str, decimal: str | None = N
         return Limit(100 * number * FT)
     unit = ("m" if found["unit"].startswith("M") else "ft") if found["unit"] else unit
     if unit is None:
-        raise InputError(f"{where}: is '{text}' in feet or metres? Set `unit` to 'ft' or 'm'.")
+        raise InputError(f"{where}: is '{text}' in feet or metres? Set `unit` to 'ft' or 'm'.", option="unit")
     return Limit(number * (FT if unit == "ft" else 1.0), found["datum"] in _ABOVE_GROUND)
 
 

@@ -233,7 +233,7 @@ def _check_ignored(found: list[Airspace], file: ZoneFile) -> None:
     for name in file.ignore:
         if name.casefold() not in names:
             hint = did_you_mean(name, (airspace.name for airspace in found))
-            raise InputError(f"{file.path.name} has no zone '{name}' to `ignore`.{hint}")
+            raise InputError(f"{file.path.name} has no zone '{name}' to `ignore`.{hint}", option="ignore")
 
 
 def _chosen(found: list[Airspace], file: ZoneFile) -> tuple[list[Airspace], list[str]]:
@@ -267,7 +267,9 @@ def _zone(
     if floor_m >= ceiling_m:
         if floor.above_ground == ceiling.above_ground or math.isinf(ceiling_m) or math.isinf(floor_m):
             stated = f"'{airspace.floor}' is not below '{airspace.ceiling}'"
-            raise InputError(f"{airspace.where}: {stated}. Mend its floor or its ceiling, or `ignore` it.")
+            raise InputError(
+                f"{airspace.where}: {stated}. Mend its floor or its ceiling, or `ignore` it.", option="ignore"
+            )
         floor_m, ceiling_m = ceiling_m, floor_m  # the ground there is not as assumed: keep out of both
     return Zone(airspace.name, shape, floor_m, ceiling_m)
 

@@ -141,7 +141,8 @@ def open_raster(file: PopulationFile | TerrainFile, source: Unpacked) -> Iterato
                 raster = Raster(file, dataset, _band(dataset, file), crs)
                 if not 1e-3 < raster.pixel_m < LARGEST_PATCH_M:
                     raise InputError(
-                        f"{name} has pixels of {raster.pixel_m:.3g} m in {crs.name}. Check its `crs`."
+                        f"{name} has pixels of {raster.pixel_m:.3g} m in {crs.name}. Check its `crs`.",
+                        option="crs",
                     )
                 yield raster
     except (RasterioError, CRSError, UnicodeError) as error:
@@ -170,7 +171,10 @@ def _band(dataset: Any, file: PopulationFile | TerrainFile) -> int:
             return band
     problem = f"has no band '{file.column}'" if file.column else f"has {len(labels)} bands"
     option = " (or use --population FILE:COLUMN)" if isinstance(file, PopulationFile) else ""
-    raise InputError(f"{file.path.name} {problem}. Set `column`{option} to one of: {', '.join(labels[:40])}.")
+    raise InputError(
+        f"{file.path.name} {problem}. Set `column`{option} to one of: {', '.join(labels[:40])}.",
+        option="column",
+    )
 
 
 def _between(values: Floats, nodes: Floats, wanted: Floats, axis: int) -> Floats:

@@ -160,7 +160,8 @@ class NavData:
             spoilt = f" (line {min(self.strays)} is no record)" if self.strays else ""
             raise InputError(
                 f"fix '{wanted.name}' has no record in the file{spoilt}, nor is it among the bundled fixes "
-                f'near by. {self.missing_mend}, or stop before a transition with `transition = "none"`.'
+                f'near by. {self.missing_mend}, or stop before a transition with `transition = "none"`.',
+                option="transition",
             )
         self.warn(f"{fix.name} has no record in the file, so it is taken from the bundled fixes. {fix.note}")
         return fix.lat, fix.lon

@@ -75,7 +75,8 @@ def read_navdata(file: ProcedureFile, airport: str, near: _Point | None = None) 
 def _read_drawn(file: ProcedureFile, near: _Point | None, inbound: bool) -> tuple[Procedure, Reading]:
     if file.transition:
         raise InputError(
-            f"{file.path.name}: only ARINC 424 and X-Plane files have transitions. Remove `transition`."
+            f"{file.path.name}: only ARINC 424 and X-Plane files have transitions. Remove `transition`.",
+            option="transition",
         )
     with unpacked(file) as source:
         found = read_map(file, source, FIX_NAMES, None)
@@ -128,7 +129,7 @@ def _chosen(file: ProcedureFile, labels: Sequence[str]) -> str:
     if len(matches) == 1 or not known:
         return "".join(matches)
     problem = f"has no '{file.sid}'.{did_you_mean(file.sid, known)}" if file.sid else "holds several routes."
-    raise InputError(f"{file.path.name} {problem} Set `sid` to one of {', '.join(known[:40])}.")
+    raise InputError(f"{file.path.name} {problem} Set `sid` to one of {', '.join(known[:40])}.", option="sid")
 
 
 def _points(legs: Sequence[ProcedureLeg]) -> list[_Point]:
@@ -159,7 +160,9 @@ def _from_map(
         east, north = shapely.get_coordinates(part).T
         lon, lat = reproject(east, north, features.crs, WGS84)
         if not np.isfinite(lat + lon).all():
-            raise InputError(f"{table.where(row)} lies outside its coordinate system. Check `crs`.")
+            raise InputError(
+                f"{table.where(row)} lies outside its coordinate system. Check `crs`.", option="crs"
+            )
         vertices = list(zip(lat.tolist(), lon.tolist(), strict=True))
         if part.geom_type == "LineString" and vertices:
             lines.append((row, vertices))
@@ -223,12 +226,14 @@ def _check_positions(points: list[_Point], name: str, near: _Point | None) -> No
         raise InputError(f"{name} holds no waypoint. Give each a row, with its 'lat' and 'lon'.")
     lat, lon = points[0]
     if near and (away_m := _apart_m(near, points[0])) > _FARTHEST_START_M:
-        mend = "Check that it belongs to this airport."
+        mend, option = "Check that it belongs to this airport.", None
         if abs(lon) <= 90 and _apart_m(near, (lon, lat)) < _FARTHEST_START_M:
             mend = "Latitude and longitude are swapped: in a table, set `lat_column` and `lon_column`."
+            option = "lat_column"
         raise InputError(
             f"{name} starts at {lat:.3f}, {lon:.3f}, which is {away_m / 1000:,.0f} km from the runway at "
-            f"{near[0]:.3f}, {near[1]:.3f}. {mend}"
+            f"{near[0]:.3f}, {near[1]:.3f}. {mend}",
+            option=option,
         )
     for before, (lat, lon) in pairwise(points):
         if (leg_m := _apart_m(before, (lat, lon))) > _LONGEST_LEG_M:

@@ -104,7 +104,9 @@ def _chosen(data: NavData, wanted: str | None) -> tuple[str, Part]:
     sid = "".join(wanted.split()).upper() if wanted else next(iter(sids))
     if sid not in sids or (not wanted and len(sids) > 1):
         problem = f"has no SID '{wanted}'.{did_you_mean(sid, sids)}" if wanted else "has several SIDs."
-        raise InputError(f"{data.airport} {problem} Set `sid` to one of {', '.join(sorted(sids))}.")
+        raise InputError(
+            f"{data.airport} {problem} Set `sid` to one of {', '.join(sorted(sids))}.", option="sid"
+        )
     return sid, sids[sid]
 
 
@@ -142,7 +144,7 @@ def _parts(records: Part, runway: str, wanted: str | None, facts: list[str]) -> 
         return [*chosen, transitions[name]]
     if name != _NO_TRANSITION:
         mend = f"Set `transition` to one of {choices}." if choices else "Leave `transition` out."
-        raise InputError(f"{sid} has no transition '{wanted}'. {mend}")
+        raise InputError(f"{sid} has no transition '{wanted}'. {mend}", option="transition")
     if transitions:
         facts.append(f"It stops before its transitions: set `transition` to one of {choices} to go on.")
     return chosen

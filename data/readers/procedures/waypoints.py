@@ -115,7 +115,8 @@ def _sequence(table: Table) -> Ints:
     if len(np.unique(numbers)) < len(numbers):
         raise InputError(
             f"{table.name}: numbers repeat in '{header}'. If it holds several procedures, "
-            "name them in a column 'sid' and set `sid`."
+            "name them in a column 'sid' and set `sid`.",
+            option="sid",
         )
     return np.argsort(numbers)
 

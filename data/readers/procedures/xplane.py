@@ -28,7 +28,8 @@ def is_xplane(path: Path) -> bool:
     if _POINT_FILE.match(text):
         raise InputError(
             f"{path.name} is one of X-Plane's lists of points, and holds no procedures. "
-            "Name the airport's own file, such as CIFP/EHAM.dat, and list this one in `fix_files`."
+            "Name the airport's own file, such as CIFP/EHAM.dat, and list this one in `fix_files`.",
+            option="fix_files",
         )
     return re.search(r"(?im)^\s*((SID|STAR|APPCH):\s*\d+\s*,|RWY:RW)", text) is not None
 
@@ -85,7 +86,10 @@ def _add_points(data: NavData, path: Path, airports: set[str]) -> None:
     lines = read_text(path).split("\n")
     version = re.search(r"(?i)(\d{3,4}) Version(?:.*cycle (\d{4}))?", " ".join(lines[:4]))
     if version is None:
-        raise InputError(f"{path.name} is not X-Plane's earth_fix.dat or earth_nav.dat. Mend `fix_files`.")
+        raise InputError(
+            f"{path.name} is not X-Plane's earth_fix.dat or earth_nav.dat. Mend `fix_files`.",
+            option="fix_files",
+        )
     data.cycle = data.cycle or version[2] or ""
     strays: list[int] = []
     dmes: list[Site] = []

@@ -92,7 +92,7 @@ _OPTIONAL = {  # the kind of unit, and the names
     "fuel_flow": ("fuel_flow", ("total_fuel_flow", "fuel_flow", "ff")),
     "mass": ("mass", ("mass", "gross_weight", "weight", "gw")),
 }
-_NOT_THE_ALTITUDE = {"selected", "sel", "target", "mcp", "fms", "cabin", "radio", "rate", "density"}
+_NOT_THE_ALTITUDE = {"selected", "sel", "target", "mcp", "fms", "cabin", "radio", "rate", "change", "density"}
 
 # Formats known by their headers, with the units that their makers document.
 _FORMATS = (

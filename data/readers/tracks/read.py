@@ -34,6 +34,7 @@ _TAXI_S = 120.0  # of what went before a run, this much can tell where it lined 
 _FIRST_SIGHT_M = 2.5 * AIRPORT_RADIUS_M
 _AIRSTRIP_M = 900.0  # a shorter runway is no source of the flights that could pass for ours
 _SLACK_M, _FASTEST_MS = 150.0, 400.0  # of a position, and of any aircraft
+_FEWEST_ROWS = 4
 _DESCRIBED = 12  # flights, one by one, in the reading
 
 
@@ -134,6 +135,9 @@ def _aircraft(columns: TrackColumns, file: TrackFile) -> Iterator[Ints]:
 
 
 def _runs(columns: TrackColumns, points: Floats, rows: Ints, dropped: Counter[str]) -> Iterator[Run]:
+    if len(rows) < _FEWEST_ROWS:
+        dropped["that are nearly alone under their id"] += len(rows)
+        return
     placed = int((np.isfinite(points[rows]).all(axis=1) & np.isfinite(columns.time_s[rows])).sum())
     back_s = steps_back(columns.position_time_s[rows], points[rows])
     time_s = columns.time_s[rows] + np.cumsum(back_s)
@@ -217,7 +221,7 @@ def _fast_spells(positions: Series) -> Iterator[tuple[float, float]]:
         first = next((part[0] for part in parts if len(part) and np.ptp(time_s[part]) > 10.0), len(fast))
         spell_s = time_s[spell[spell >= first]]
         spell_s = spell_s[spell_s - spell_s[:1] <= _LONGEST_RUN_S]
-        if len(spell_s) >= 4 and spell_s[-1] - spell_s[0] > _SHORTEST_RUN_S:
+        if len(spell_s) >= _FEWEST_ROWS and spell_s[-1] - spell_s[0] > _SHORTEST_RUN_S:
             yield float(spell_s[0]), float(spell_s[-1])
 
 

@@ -44,6 +44,9 @@ def settle_unit(file: TrackFile, name: str, column: Column, runs: Sequence[Run],
     evident = next((unit for unit, count in votes.items() if count >= _AGREEING * votes.total()), None)
     unit, is_chosen = column.unit or evident, getattr(file, option) is not None
     opening, mend = f"{file.path.name}: '{column.header}'", f"Set `{option}` to {_choices(column.kind)}."
+    if unit is None and name == "ground_speed":  # the positions give it too
+        warning = f"'{column.header}' matches the positions in no unit, and is not used (`{option}`)."
+        return Unit(1.0, "not used", warning, is_usable=False)
     if unit is None:
         raise InputError(f"{file.path.name}: what is the unit of '{column.header}'? {mend}", option=option)
     warning, is_usable = "", True

@@ -10,6 +10,7 @@ import numpy as np
 from ....altitude.flight.mission import Mission
 from ....altitude.problems.case import Case
 from ....data.arrays import Bools, Floats, Ints
+from ....data.errors import reading_file
 from ....data.features import Reading
 from ....data.flown import FlownTrack, MonitorEvents
 from ....data.geodesy import LocalFrame
@@ -31,7 +32,8 @@ class Group:
 def monitor_events(file: EventFile, frame: LocalFrame) -> tuple[MonitorEvents, Reading]:
     from ....data.readers.monitors import read_events
 
-    return read_events(file, frame)
+    with reading_file(file.path):
+        return read_events(file, frame)
 
 
 def monitor_levels(
@@ -64,17 +66,17 @@ def _tracks_by_name(
     case: Case, files: tuple[TrackFile, ...]
 ) -> tuple[dict[str, FlownTrack], tuple[Reading, ...]]:
     """By callsign, and a file's only flight also by the file's name or its last word. No name is shared."""
-    from ....data.readers.tracks.read import read_tracks
+    from ....data.readers.tracks.several import read_track_files
 
-    named, readings = defaultdict(list), []
-    for file in files:
-        tracks, reading = read_tracks(file, case.field.frame, case.mission.departure.runway)
+    read, whole = read_track_files(files, case.field.frame, case.mission.departure.runway)
+    named = defaultdict(list)
+    for file, tracks, _ in read:
         stem = file.path.name.partition(".")[0]
         of_file = (file.path.name, stem, re.split(r"[\W_]", stem)[-1]) if len(tracks) == 1 else ()
         for track in tracks:
             for name in {name.casefold() for name in (track.name, *of_file) if name}:
                 named[name].append(track)
-        readings.append(reading)
+    readings = [reading for _, _, reading in read] + ([whole] if whole.warnings else [])
     return {name: found[0] for name, found in named.items() if len(found) == 1}, tuple(readings)
 
 
