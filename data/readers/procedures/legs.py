@@ -88,7 +88,7 @@ def legs_of(records: Part, data: NavData) -> tuple[ProcedureLeg, ...]:
         try:
             new = _legs(record, data, before, opens=not legs and not departs)
         except InputError as error:
-            raise InputError(f"line {record.line}: {error}") from None
+            raise InputError(f"line {record.line}: {error}", option=error.option) from None
         for leg in new:
             before = leg.end or before
             if leg.terminator == "IF" and legs and legs[-1].end and legs[-1].fix == leg.fix:

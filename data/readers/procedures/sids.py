@@ -67,7 +67,7 @@ def read_sid(data: NavData, file: ProcedureFile, runway: str) -> tuple[Procedure
         data.require_whole(records)
         legs = legs_of(joined(_parts(records, runway, file.transition, facts)), data)
     except InputError as error:
-        raise InputError(f"{data.source}: {error}") from None
+        raise InputError(f"{data.source}: {error}", option=error.option) from None
     if not any(leg.end for leg in legs):
         raise InputError(
             f"{data.source}: {sid} reaches no fix from runway {runway}, as it is flown on headings and radar "

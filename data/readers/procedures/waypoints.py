@@ -88,7 +88,7 @@ def waypoint_legs(
             _check(leg)
             leg = along_radial(leg, code) if code in ("FC", "FD") else leg
         except InputError as error:
-            raise InputError(f"{table.where(row)}: {error}") from None
+            raise InputError(f"{table.where(row)}: {error}", option=error.option) from None
         near = near if leg.lat is None or leg.lon is None else (leg.lat, leg.lon)
         legs.append(leg)
         is_open = False
