@@ -113,12 +113,10 @@ def find_runway(
     )
 
 
-def airport_code(code: str) -> str:
-    """The ICAO code of an airport that is named by any code; the code itself if it is not listed."""
-    try:
-        return _find_airport(code)["ident"]
-    except NotListedError:
-        return code.strip().upper()
+def find_airport(code: str) -> tuple[str, str, _Point]:
+    """The ICAO code, the country's ISO code and the position of an airport that is named by any code."""
+    airport = _find_airport(code)
+    return airport["ident"], airport["iso_country"], _centre(airport)
 
 
 def country_of(icao: str, lat: float, lon: float) -> str:

@@ -40,6 +40,11 @@ def load_scenario(scenario: str | Path, overrides: Mapping[str, Any] | None = No
     return loaded.from_file(str(scenario), folder)
 
 
+def scenario_path(name: str) -> Path:
+    """The file of a scenario or of a bundled example."""
+    return _locate(name)[0]
+
+
 def _locate(name: str) -> tuple[Path, Path]:
     bundled = examples()
     try:

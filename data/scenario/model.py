@@ -1,5 +1,6 @@
 """The scenario: everything that a user says about one departure."""
 
+import shlex
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -24,7 +25,7 @@ from .migrate import FORMAT, with_old_defaults
 from .monitors import MonitorSettings
 from .route_sources import TrackFile
 from .rules import Rules
-from .sources import PlaceFile, PopulationFile, TableFile, TerrainFile, ZoneFile
+from .sources import MapFile, PlaceFile, PopulationFile, TableFile, TerrainFile, ZoneFile
 from .stages import (
     AltitudeSettings,
     CostSettings,
@@ -126,6 +127,16 @@ class Scenario(Settings):
     def folder(self) -> Path:
         """Where its plug-in files are looked for."""
         return self._folder
+
+    @property
+    def map_files(self) -> tuple[MapFile, ...]:
+        """The files that should cover the whole study area."""
+        return (*self.population.files, *self.terrain_files, *self.zone_files)
+
+    @property
+    def fetch_command(self) -> str:
+        """The command that gets this scenario real people and ground."""
+        return f"quietclimb fetch {shlex.quote(self._source)}"
 
     def from_file(self, source: str, folder: Path) -> Self:
         located = self.model_copy()

@@ -7,6 +7,8 @@ from pydantic import Field, model_validator
 from ..features import PlaceKind
 from .base import InputPath, Settings
 
+Source = Literal["population", "terrain", "procedures", "obstacles"]
+
 
 class InputFile(Settings):
     """A file's path alone stands for the table `{ path = ... }`."""
@@ -32,8 +34,27 @@ class TableFile(InputFile):
     lon_column: str | None = Field(None, description="The column of longitudes, or of eastings.")
 
 
+class Area(Settings):
+    """A box in degrees. Across 180 degrees its longitudes run on past 180 or -180."""
+
+    south: float = Field(ge=-90, le=90, description="Its least latitude.")
+    west: float = Field(ge=-360, le=360, description="Its least longitude.")
+    north: float = Field(ge=-90, le=90, description="Its greatest latitude.")
+    east: float = Field(ge=-360, le=360, description="Its greatest longitude.")
+
+    def holds(self, lat: Any, lon: Any) -> Any:
+        """Whether a position lies in it; or, of arrays, which do."""
+        return (self.south <= lat) & (lat <= self.north) & ((lon - self.west) % 360 <= self.east - self.west)
+
+
+class Clip(Settings):
+    source: Source = Field(description="What it is a clip of.")
+    area: Area = Field(description="What it was cut to. A study area that reaches beyond gets a warning.")
+
+
 class MapFile(TableFile):
     layer: str | None = Field(None, description="The layer of a GeoPackage, or the file within a zip.")
+    clip: Clip | None = Field(None, description="Marks a file that `fetch` made, and will replace.")
 
 
 class PopulationFile(MapFile):

@@ -24,6 +24,7 @@ app = typer.Typer(
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print the summary as JSON, and nothing else.")]
 Anp = Annotated[Path | None, typer.Option(metavar="FOLDER|ZIP", help="The full ANP database.")]
+Cifp = Annotated[Path | None, typer.Option(metavar="FILE", help="Your own ARINC 424 or X-Plane procedures.")]
 
 
 def _print_version(is_wanted: bool) -> None:
@@ -143,7 +144,14 @@ for _command in COMMANDS.values():
 def init(
     icao: Annotated[str, typer.Argument(help="The airport, such as KDEN.")],
     runway: Annotated[str, typer.Argument(help="Its runway, such as 08.")],
-    to: Annotated[str, typer.Option(metavar="FIX|LAT,LON", help="Where the departure ends.")],
+    to: Annotated[
+        str | None, typer.Option(metavar="FIX|LAT,LON", help="Where it ends; with --sid, its transition.")
+    ] = None,
+    sid: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The published SID to compare with.")
+    ] = None,
+    cifp: Cifp = None,
+    fetch: Annotated[bool, typer.Option("--fetch", help="Download what `fetch` does, too.")] = False,
     aircraft: Annotated[str | None, typer.Option(metavar="TYPE", help="By default B738, if it fits.")] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="By default ICAO-RUNWAY.toml.")
@@ -153,7 +161,26 @@ def init(
     """Write a scenario for any runway, ready to run."""
     from .init import write_new_scenario
 
-    write_new_scenario(icao, runway, to, aircraft, output, force)
+    write_new_scenario(icao, runway, to, aircraft, output, force, sid=sid, cifp=cifp, fetch=fetch)
+
+
+class Source(StrEnum):
+    POPULATION = "population"
+    TERRAIN = "terrain"
+    PROCEDURES = "procedures"
+    OBSTACLES = "obstacles"
+    AIRPORTS = "airports"
+
+
+@app.command()
+def fetch(
+    scenario: Annotated[str, typer.Argument(help="A TOML file, or a bundled example to copy.")],
+    only: Annotated[list[Source] | None, typer.Option(help="Just this source. Repeatable.")] = None,
+) -> None:
+    """Download people, ground and procedures, and name clips of them in the scenario."""
+    from ..fetch.command import fetch_command
+
+    fetch_command(scenario, [source.value for source in only or ()])
 
 
 @app.command()
@@ -181,11 +208,17 @@ class CacheAction(StrEnum):
 
 
 @app.command()
-def cache(action: CacheAction, as_json: AsJson = False) -> None:
+def cache(
+    action: CacheAction,
+    downloads: Annotated[
+        bool, typer.Option("--downloads", help="Clear what `fetch` downloaded, too.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
     """Show the cache's folder and size, or remove what quietclimb wrote there."""
     from .cache import cache_command
 
-    cache_command(action is CacheAction.CLEAR, as_json)
+    cache_command(action is CacheAction.CLEAR, downloads, as_json)
 
 
 @app.command()
@@ -205,14 +238,30 @@ class Listing(StrEnum):
     AIRCRAFT = "aircraft"
     PLANNERS = "planners"
     OPTIMISERS = "optimisers"
+    SIDS = "sids"
 
 
 @app.command("list")
-def list_(what: Listing, anp: Anp = None, as_json: AsJson = False) -> None:
-    """List the examples, aircraft, planners or optimisers."""
+def list_(
+    what: Listing,
+    airport: Annotated[str | None, typer.Argument(help="For sids: the airport, such as KJFK.")] = None,
+    anp: Anp = None,
+    cifp: Cifp = None,
+    fetch: Annotated[bool, typer.Option("--fetch", help="For sids: download the FAA's CIFP.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """List the examples, aircraft, planners or optimisers, or an airport's SIDs."""
+    if what is Listing.SIDS:
+        if not airport:
+            raise InputError("Name the airport, as in: quietclimb list sids KJFK")
+        from .sids import print_sids
+
+        return print_sids(airport, cifp, fetch, as_json)
+    if airport or cifp or fetch:
+        raise InputError(f"An airport, --cifp and --fetch are for `list sids`, not `list {what}`.")
     from .listings import print_listing
 
-    print_listing(what.value, anp, as_json)
+    return print_listing(what.value, anp, as_json)
 
 
 def main() -> None:

@@ -7,14 +7,21 @@ from ..cache.store import Cache
 from ..output import terminal
 from ..output.formats import json_bytes
 
-_KINDS = {"result": "stage results", "memo": "search memos", "partial": "unfinished writes"}
+_KINDS = {
+    "result": "stage results",
+    "memo": "search memos",
+    "partial": "unfinished writes",
+    "download": "downloads",
+}
 
 
-def cache_command(clear: bool, as_json: bool) -> None:
+def cache_command(clear: bool, with_downloads: bool, as_json: bool) -> None:
     """Say what the cache holds, or remove it and say what that was."""
     cache = Cache.default()
     try:
-        files = cache.files()
+        downloads = cache.downloaded_files()
+        kept = downloads if clear and not with_downloads else []
+        files = [*cache.files(), *([] if kept else downloads)]
         for file in files if clear else ():
             file.path.unlink(missing_ok=True)
     except OSError as error:
@@ -37,6 +44,10 @@ def cache_command(clear: bool, as_json: bool) -> None:
         return
     amount = f"{len(files):,} file{'s' * (len(files) != 1)}, {total_bytes / 1e6:,.1f} MB"
     terminal.say(f"Removed {amount}, from {cache.folder}" if clear else f"{cache.folder}: {amount}")
+    if kept:
+        terminal.say(
+            f"Kept {sum(file.size_bytes for file in kept) / 1e6:,.1f} MB of downloads (see --downloads)."
+        )
     if files and not clear:
         rows = [
             [_KINDS[kind], f"{len(found):,}", f"{sum(found) / 1e6:,.1f}"]

@@ -8,16 +8,14 @@ from ...data.scenario.toml import read_toml
 from ..output import terminal
 from ..output.formats import json_bytes
 from ..plugins import Kind, Plugin, installed
-from ..studies.registry import COMMANDS
+from ..studies.registry import command_for
 
 
 def _examples() -> list[dict[str, str]]:
-    def command(document: dict[str, object]) -> str:
-        return next((name for name, one in COMMANDS.items() if one.has_table and name in document), "run")
-
     documents = {name: read_toml(path) for name, path in examples().items()}
     return [
-        {"name": name, "command": command(toml), "title": toml["name"]} for name, toml in documents.items()
+        {"name": name, "command": command_for(toml), "title": toml["name"]}
+        for name, toml in documents.items()
     ]
 
 

@@ -10,7 +10,18 @@ from typing import TYPE_CHECKING, Any
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.filesize import decimal
+from rich.progress import (
+    BarColumn,
+    DownloadColumn,
+    Progress,
+    SpinnerColumn,
+    TaskID,
+    TextColumn,
+    TimeElapsedColumn,
+    TimeRemainingColumn,
+    TransferSpeedColumn,
+)
 from rich.table import Table
 from rich.text import Text
 
@@ -71,6 +82,24 @@ def progress_bar(step: str) -> Iterator[Callable[[float], None]]:
     with Progress(*columns, console=Console(stderr=True), transient=True, disable=not shown) as progress:
         task = progress.add_task(printable(step), total=None)
         yield lambda share_done: progress.update(task, total=1.001, completed=share_done)
+
+
+@contextmanager
+def download_bar(name: str) -> Iterator[Callable[[int, int | None], None]]:
+    """It takes the bytes so far and in all. A terminal gets a bar, and a log only the line with the size."""
+    columns = (BarColumn(), DownloadColumn(), TransferSpeedColumn(), TimeRemainingColumn())
+    shown, tasks = sys.stderr.isatty(), list[TaskID]()
+    with Progress(*columns, console=Console(stderr=True), transient=True, disable=not shown) as progress:
+
+        def report(done_bytes: int, total_bytes: int | None) -> None:
+            if not tasks:
+                size = "size unknown" if total_bytes is None else decimal(total_bytes)
+                resumed = f", from {decimal(done_bytes)} on" if done_bytes else ""
+                warn(f"Downloading {name} ({size}{resumed})")
+                tasks.append(progress.add_task(""))
+            progress.update(tasks[0], total=total_bytes, completed=done_bytes)
+
+        yield report
 
 
 def against(solution: Mapping[str, Any], sid: Mapping[str, Any] | None, figure: str) -> str:

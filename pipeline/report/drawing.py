@@ -165,10 +165,8 @@ class Drawing:
             **({"font_weight": "bold"} if bold else {}),
         }
         halo = {**line(PAPER, 3, opacity=0.8), "aria_hidden": "true", "class_": "halo"}
-        middle = middles[best]
-        self.pin(
-            svg.text(words, *middle, **look, **halo) + svg.text(words, *middle, **look, fill=colour), x, y
-        )
+        u, v = middles[best]
+        self.pin(svg.text(words, u, v, **look, **halo) + svg.text(words, u, v, **look, fill=colour), x, y)
         self.reserve(tuple(boxes[best]))
         return True
 

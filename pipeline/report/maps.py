@@ -2,15 +2,16 @@
 
 import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 import shapely
 
 from ...data.arrays import Floats
-from ...data.features import Fix, Place, Runway, Town
+from ...data.features import Fix, Peak, Place, Runway, Town
 from ...data.readers.airports import runways_near
 from ...data.readers.geo.coast import land
 from ...data.readers.geo.regrid import polygon_parts
@@ -32,6 +33,7 @@ _WIDE_SHAPES, _NARROW_SHAPES = (0.5, 0.8), (0.85, 1.3)  # the least and the grea
 _STRETCH, _LEAST_HEIGHT_PX = 1.15, 130  # how far a narrow study area may take a map from those shapes
 _PIXELS_PER_TOWN = 24_000
 _MOST_NAMED_PEAKS, _MOST_NAMED_POINTS, _MOST_POINTS = 3, 16, 1000
+_MOST_PEAKS, _PEAKS_APART_PX = 40, 12
 _LEAST_ISLET_PX2, _SHORE_PX = 0.3, 0.1  # finer than other shapes: readers zoom in to find their shore
 _BUTTONS_PX = (112, 42)  # the corner that the page's zoom buttons cover
 _AIRFIELD_M, _AIRPORT_M = 350.0, 8000.0  # land beside a runway; how far off the airport's other runways lie
@@ -230,9 +232,7 @@ class Backdrop:
                     gap = 0 if radius > 16 else radius + 3
                     drawn.label(zone.name, *spot, PURPLE, 10, gap=gap, needed=False)
         with drawn.group("peaks"):
-            highest = sorted(self.field.peaks, key=lambda peak: -peak.elevation_m)
-            seen = [(peak, spot) for peak in highest if (spot := drawn.spot(peak.x_m, peak.y_m))]
-            for peak, spot in seen[: 0 if drawn.is_narrow else _MOST_NAMED_PEAKS]:
+            for peak, spot in islice(self._peaks_in_view(drawn), 0 if drawn.is_narrow else _MOST_NAMED_PEAKS):
                 drawn.label(f"{peak.name} {amount(peak.elevation_m, 'm')}", *spot, _HILL, 10, needed=False)
 
     @cached_property
@@ -302,8 +302,16 @@ class Backdrop:
                 drawn.key(words, *(area(_HILL, share) for share in (0.1, 0.25, 0.4)), shape="area")
 
     def _draw_peaks(self, drawn: Map) -> None:
+        """Only the highest of each neighbourhood: a city has thousands of masts and roofs."""
+        spots = np.empty((0, 2))
         with drawn.group("peaks"):
-            for peak in self.field.peaks:
-                if spot := drawn.spot(peak.x_m, peak.y_m):
+            for _, spot in self._peaks_in_view(drawn):
+                if len(spots) < _MOST_PEAKS and (np.hypot(*(spots - spot).T) > _PEAKS_APART_PX).all():
+                    spots = np.vstack([spots, spot])
                     drawn.pin(symbol("triangle", *spot, 2 if drawn.is_narrow else 3, area(_HILL)), *spot)
-                    drawn.key("Peaks", area(_HILL), shape="triangle")
+                    drawn.key("Highest peaks and obstacles", area(_HILL), shape="triangle")
+
+    def _peaks_in_view(self, drawn: Map) -> Iterator[tuple[Peak, tuple[float, float]]]:
+        """The highest first."""
+        highest = sorted(self.field.peaks, key=lambda peak: -peak.elevation_m)
+        return ((peak, spot) for peak in highest if (spot := drawn.spot(peak.x_m, peak.y_m)))

@@ -17,6 +17,7 @@ from .. import steps
 from ..cache.codec import digest
 from ..cache.fingerprints import content_hash, versions
 from ..cautions import cautions
+from ..fetch.area import outgrown_note
 from ..findings import Findings, Provenance
 from ..study import DEFAULT_MASS_SHARE, Study
 from .aircraft_notes import aircraft_warnings
@@ -136,6 +137,7 @@ def provenance_of(
     scenario, field = study.scenario, study.field
     read = (*field.readings, *study.published[1], *study.places[1], *readings) if routes else tuple(readings)
     found = [*study.step(steps.siting, scenario.runway), *cautions(scenario, field), *_reader_warnings(read)]
+    found[:0] = filter(None, [outgrown_note(scenario, study.frame, study.grid)])
     if routes and field.terrain is None:
         beyond = f" beyond the {len(field.peaks)} listed peaks" if field.peaks else ""
         found.append(f"Terrain was not checked{beyond}. Give an elevation raster with --terrain.")

@@ -1,5 +1,6 @@
 """The one list of the commands that take a scenario. It imports nothing, so that `--help` starts at once."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 
 
@@ -63,3 +64,8 @@ COMMANDS = {
         _stage(6, "report", "the report"),
     )
 }
+
+
+def command_for(tables: Container[str]) -> str:
+    """The command that a scenario with these tables is meant for."""
+    return next((name for name, one in COMMANDS.items() if one.has_table and name in tables), "run")

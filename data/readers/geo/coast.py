@@ -51,9 +51,10 @@ def sea_share(frame: LocalFrame, grid: Grid) -> Floats:
     return 1 - _share(frame, grid, _SEASHORES)
 
 
-def has_land(box: Box) -> bool:
-    """Whether a box in degrees holds anything but open sea."""
-    return any(len(_clipped(level, [box])) for level in _SEASHORES)
+def dry_share(box: Box) -> float:
+    """The share of a box in degrees that is land."""
+    areas = (shapely.area(_clipped(level, [box])).sum() * (1 if level % 2 else -1) for level in _LEVELS)
+    return float(sum(areas) / shapely.box(*box).area)
 
 
 def _share(frame: LocalFrame, grid: Grid, levels: Sequence[int]) -> Floats:

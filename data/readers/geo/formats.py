@@ -58,8 +58,8 @@ def unpacked(file: MapFile) -> Iterator[Unpacked]:
     start = first_bytes(file.path)
     is_packed, path = start.startswith((ZIP_MAGIC, GZIP_MAGIC)), file.path.absolute()
     name = file.path.name
-    if not is_packed and not (_URL_SIGNS.search(str(path)) and _identified(path, name).format in _VECTORS):
-        yield _identified(path, name)
+    if not is_packed and not (_URL_SIGNS.search(str(path)) and identified(path, name).format in _VECTORS):
+        yield identified(path, name)
         return
     with TemporaryDirectory(prefix="quietclimb-") as folder:
         if not is_packed:
@@ -71,10 +71,11 @@ def unpacked(file: MapFile) -> Iterator[Unpacked]:
             with open_zip(file.path, file.path.name) as archive:
                 is_workbook = "xl/workbook.xml" in archive.namelist()
                 path = file.path if is_workbook else _extract(archive, _member(archive, file), Path(folder))
-        yield _identified(path, name)
+        yield identified(path, name)
 
 
-def _identified(path: Path, name: str) -> Unpacked:
+def identified(path: Path, name: str) -> Unpacked:
+    """A file that is not packed, with the format that its first bytes show."""
     start = first_bytes(path, 4096)
     for magic, driver in _MAGIC.items():
         if start.startswith(magic):

@@ -30,6 +30,10 @@ _TILE_PIXELS = 768
 _NODE_SPACING_M = 2000.0  # between pixels that are projected exactly; those between err by under a metre
 # Side files (overviews, masks, .aux.xml) may refer to anything, so GDAL is told that there are none.
 _NO_SIDE_FILES = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO"}
+_BLOCK_CACHE_BYTES = (
+    128 << 20
+)  # GDAL would otherwise keep what it has read, up to 5 % of the machine's memory
+_NODES_PAST_EDGE = 3
 
 
 @dataclass(frozen=True)
@@ -113,10 +117,11 @@ class Raster:
         """The corners of a window's pixels in the local frame: `[x or y, row, column]`."""
         rows, columns = (np.arange(span.start, span.stop + 1.0) for span in window)
         step = max(1, int(_NODE_SPACING_M / self.pixel_m))
-        node_rows, node_columns = (np.append(edges[:-1:step], edges[-1]) for edges in (rows, columns))
+        node_rows, rim = np.append(rows[:-1:step], rows[-1]), _NODES_PAST_EDGE * step
+        node_columns = np.arange(columns[0] - rim, columns[-1] + step + rim, step)
         column, row = np.meshgrid(node_columns, node_rows)
         x, y = np.tensordot(self._matrix, [column, row, np.ones_like(row)], 1)
-        nodes = np.array(to_frame(x, y, self.crs, frame))
+        nodes = _continued(np.array(to_frame(x, y, self.crs, frame)))
         return _between(_between(nodes, node_rows, rows, axis=1), node_columns, columns, axis=2)
 
     def _window(self, box: Box) -> Window:
@@ -133,7 +138,7 @@ class Raster:
 def open_raster(file: PopulationFile | TerrainFile, source: Unpacked) -> Iterator[Raster]:
     name = file.path.name
     try:
-        with rasterio.Env(**_NO_SIDE_FILES), warnings.catch_warnings():
+        with rasterio.Env(GDAL_CACHEMAX=_BLOCK_CACHE_BYTES, **_NO_SIDE_FILES), warnings.catch_warnings():
             warnings.simplefilter("ignore", NotGeoreferencedWarning)  # refused below, in our own words
             with rasterio.open(source.path, driver=source.format) as dataset:
                 _check_layout(dataset, name)
@@ -175,6 +180,14 @@ def _band(dataset: Any, file: PopulationFile | TerrainFile) -> int:
         f"{file.path.name} {problem}. Set `column`{option} to one of: {', '.join(labels[:40])}.",
         option="column",
     )
+
+
+def _continued(nodes: Floats) -> Floats:
+    """Rows of nodes, carried straight on past the edge of a world map, to place the pixels at that edge."""
+    for _ in range(_NODES_PAST_EDGE if np.isnan(nodes).any() else 0):
+        for row in (nodes, nodes[..., ::-1]):
+            np.copyto(row[..., 2:], 2 * row[..., 1:-1] - row[..., :-2], where=np.isnan(row[..., 2:]))
+    return nodes
 
 
 def _between(values: Floats, nodes: Floats, wanted: Floats, axis: int) -> Floats:

@@ -57,7 +57,10 @@ def read_population(
 
 def _estimate_reading(total: float) -> Reading:
     fact = f"An estimated {total:,.0f} people in the study area, from the populations of towns."
-    warning = "The population is an estimate, and can be off threefold. Give a census with --population."
+    warning = (
+        "The population is an estimate, and can be off threefold. Download a population grid with "
+        "`quietclimb fetch`, or give a census with --population."
+    )
     return Reading(ESTIMATE_NAME, (fact,), (warning,), ESTIMATE_CREDIT)
 
 

@@ -52,7 +52,7 @@ def list_sids(data: NavData) -> list[SidRoute]:
                     routes.append(replace(route, problem=str(error)))
                     continue
                 last = next((leg for leg in reversed(legs) if leg.end), None)
-                share = _vector_share(legs, _start(data, runway))
+                share = vector_share(legs, _start(data, runway))
                 ends_open = not flown or flown[-1].terminator in VECTORS
                 routes.append(replace(route, last=last, vector_share=share, ends_in_vectors=ends_open))
     return routes
@@ -73,7 +73,7 @@ def read_sid(data: NavData, file: ProcedureFile, runway: str) -> tuple[Procedure
             f"{data.source}: {sid} reaches no fix from runway {runway}, as it is flown on headings and radar "
             f"vectors. Compare with flown tracks instead. {' '.join(facts)}".rstrip()
         )
-    if (share := _vector_share(legs, _start(data, runway))) > 0.5:
+    if (share := vector_share(legs, _start(data, runway))) > 0.5:
         data.warnings.insert(
             0,
             f"{sid} is mostly radar vectors: no path is published for {share:.0%} of its first "
@@ -154,7 +154,7 @@ def _start(data: NavData, runway: str) -> Point | None:
     return data.thresholds[runway].position if runway in data.thresholds else data.near
 
 
-def _vector_share(legs: Sequence[ProcedureLeg], start: Point | None) -> float:
+def vector_share(legs: Sequence[ProcedureLeg], start: Point | None) -> float:
     """The share of the way, from fix to fix, for which no path is published."""
     total_m = open_m = 0.0
     is_open = False

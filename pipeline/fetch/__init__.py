@@ -1,0 +1,1 @@
+"""`quietclimb fetch`: the only part of quietclimb that uses the network."""
