@@ -45,11 +45,11 @@ def is_obstacle_file(table: Table) -> bool:
 
 
 def obstacle_names(table: Table) -> list[str]:
-    """Each one's type and number, such as `Tower 09-000279`."""
+    """Each one's type and number, such as `TOWER 09-000279`."""
     kind = table.find(("TYPE", "Type_Code", "obstacle type"))
     kinds = table.text(kind) if kind else [""] * len(table)
     numbers = table.text(table.require("obstacles", NUMBER_COLUMNS))
     return [
-        " ".join(f"{kind.capitalize() or 'Obstacle'} {number}".split())
+        " ".join(f"{kind or 'Obstacle'} {number}".split())
         for kind, number in zip(kinds, numbers, strict=True)
     ]

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import Transformer
+from readers.coded_files import ARINC
 
 from quietclimb.data.errors import InputError
 from quietclimb.data.readers.procedures.read import read_procedure
@@ -33,41 +34,6 @@ ROWS = [
     (2, "RF", "B", 52.2857, 4.61, 238.0, 3.5, 2.0, 52.2983, 4.6612, "R", 3e3, None, 220.0, 52.27, 4.69),
 ]
 CODED = [CodedLeg(**dict(zip(COLUMNS.split(","), row, strict=True))) for row in ROWS]
-
-
-def record(*fields):
-    """An ARINC 424 line from (column counted from 1, text) pairs."""
-    line = " " * 132
-    for column, text in fields:
-        line = line[: column - 1] + text + line[column - 1 + len(text) :]
-    return line
-
-
-def leg(sequence, route, fix, code, *fields):
-    place = [(30, fix), (35, "K2PC")] if fix else []
-    return record(
-        (1, "SUSAP KXYZK2DTEST1"), (20, route), (27, sequence), (39, "0"), (48, code), *place, *fields
-    )
-
-
-def waypoint(name, position):
-    return record((1, "SUSAP KXYZK2C"), (14, name), (20, "K20"), (33, position))
-
-
-ARINC = "\n".join(
-    [
-        record((1, "SUSAP KXYZK2A"), (22, "0"), (33, "N34000000W118000000"), (52, "W0100")),
-        waypoint("ALPHA", "N34030000W118000000"),
-        waypoint("BRAVO", "N34060000W117562300"),
-        waypoint("CENTR", "N34030000W117562300"),
-        waypoint("DELTA", "N34060000W117300000"),
-        leg("010", "4RW01B", "", "VA", (71, "0100"), (83, "+ 00500")),
-        leg("020", "4RW01B", "ALPHA", "DF", (40, "EY"), (100, "210"), (118, "-")),
-        leg("030", "4RW01B", "BRAVO", "RF", (44, "R"), (107, "CENTR"), (113, "K2PC"), (83, "B FL10005000")),
-        leg("010", "6DELTA", "BRAVO", "IF"),
-        leg("020", "6DELTA", "DELTA", "TF", (83, "- 12000")),
-    ]
-)
 
 
 @pytest.fixture(scope="module")

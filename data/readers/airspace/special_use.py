@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -32,18 +33,21 @@ _ADVISORY = ("ALERT", "CAUTION", "MOA", "TRAINING")  # instrument flights are cl
 
 def read_special_use(
     lines: Iterable[str], name: str, frame: LocalFrame, with_controlled: bool
-) -> tuple[list[Airspace], list[str]]:
-    """Each boundary as an airspace, and the lines that are no records. Each of those says where it is."""
+) -> tuple[list[Airspace], list[str], int]:
+    """The airspace, what is wrong with each line that is no record, and how many lines there are."""
     sections = ("UR", "UC") if with_controlled else ("UR",)
     areas: dict[str, list[_Record]] = {}
     strays: dict[int, str] = {}
+    number = 0
     for number, line in enumerate(lines, 1):
         if is_stray(line):
             strays[number] = f"line {number}: '{line.strip()[:60]}' is no record"
+        elif section_of(line) in sections and not re.match(r".{20}\d{4}[0-9A-Z].{7}", line):
+            strays[number] = f"line {number}: '{line.strip()[:60]}' is no whole record"
         elif section_of(line) in sections and line[24] in "01":  # no continuations
             areas.setdefault(line[:20], []).append((number, line.ljust(WIDTH)))
     found = [one for records in areas.values() for one in _airspaces(records, strays, name, frame)]
-    return found, list(strays.values())
+    return found, list(strays.values()), number
 
 
 def _airspaces(
@@ -61,11 +65,12 @@ def _airspaces(
         is_controlled = head[5] == "C"
         kind = f"CLASS {head[16]}".strip() if is_controlled else _KINDS.get(head[8], "SUA")
         title = head[93:123].strip() or f"{head[8]}-{head[9:19].strip()}"
-        fault = next((strays[n + step] for n, _ in boundary for step in (-1, 1) if n + step in strays), "")
+        beside = (strays[n + step] for n, _ in boundary for step in (-1, 1) if n + step in strays)
+        fault = "" if _is_whole(boundary, head) else next(beside, "")
         try:
             shape = shapely.Polygon(np.vstack(list(_edges(boundary))))
         except (InputError, ValueError) as error:
-            fault = (
+            fault = fault or (
                 str(error) if isinstance(error, InputError) else f"line {boundary[0][0]}: it encloses nothing"
             )
         if fault:
@@ -81,7 +86,15 @@ def _airspaces(
             not is_controlled and kind not in _ADVISORY,
             "ft",
             fault,
+            head[16 if is_controlled else 8],
         )
+
+
+def _is_whole(boundary: list[_Record], head: str) -> bool:
+    """Whether it has limits and an end, and no gap in its sequence, which counts in tens."""
+    numbers = [int(line[20:24]) for _, line in boundary]
+    has_gap = any(after - before > 10 for before, after in pairwise(numbers))
+    return bool(head[81:93].strip()) and boundary[-1][1][31] == "E" and not has_gap
 
 
 def _edges(boundary: list[_Record]) -> Iterator[Floats]:

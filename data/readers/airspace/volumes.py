@@ -13,7 +13,12 @@ _LIMIT = re.compile(
     r"\(?(?P<datum>A?MSL|ASL|ALT|QNH|STD|AGL|A?GND|A?SFC|AAL|HEI)?\)?"
 )
 _SURFACE = re.compile(r"(SFC|GND|GROUND|SURFACE|MSL)( ?/ ?(SFC|GND|MSL))?")
-_UNLIMITED = re.compile(r"UNL|UNLIM|UNLTD|UNLIMITED|FL ?999")
+_UNLIMITED = re.compile(r"UNL|UNLIM|UNLTD|UNLIMITED|ILLIMIT[EÉ]|FL ?999")
+_UNSTATED = re.compile(r"-?|(BY |SEE )?NOTAM|ASK.*|B?CTA|BASE( OF)? CTA|UNKNOWN")
+_REMARK = re.compile(
+    r"^[<>]|\b(WHICH ?EVER.*|THE HIGHER|THE LOWER|(MNM|MIN|MAX)\.?( ALT)?|AT LEAST|UP TO|"
+    r"(EX|IN)CL(U[A-Z]+)?\.?|ABV|ABOVE(?= *(FL|\d))|BLW|BELOW|((BY|SEE) )?NOTAM)(?![A-Z])"
+)
 _ABOVE_GROUND = ("AGL", "GND", "AGND", "SFC", "ASFC", "AAL", "HEI")
 
 
@@ -28,6 +33,8 @@ class Airspace:
     is_obstacle: bool  # unless the user lists the classes
     unit: str | None = None  # of a bare number, where the format has a rule
     fault: str = ""  # why its outline cannot be read; `shape` is then the points that could be
+    other_kind: str = ""  # such as its ICAO class, by which `classes` may also name it
+    is_timed: bool = False  # the file says when it is active
 
 
 @dataclass(frozen=True)
@@ -36,13 +43,25 @@ class Limit:
     above_ground: bool = False
 
 
+def parse_limits(text: str, unit: str | None, where: str, decimal: str | None = None) -> tuple[Limit, ...]:
+    """One limit or none, or each of several, as in `FL65 (MNM ALT 5500 ft)` or `100 m AGL/423 m AMSL`."""
+    try:
+        found = [parse_limit(text, unit, where, decimal)]
+    except InputError:
+        parts = [_REMARK.sub(" ", part) for part in re.split(r"[/();]|\b(?:OR|AND|BUT)\b", text.upper())]
+        if parts == [text.upper()]:
+            raise
+        found = [parse_limit(part, unit, where, decimal) for part in parts]
+    return tuple(limit for limit in found if limit)
+
+
 def parse_limit(text: str, unit: str | None, where: str, decimal: str | None = None) -> Limit | None:
     """`SFC`, `UNL`, `FL95`, `4,500 ft AMSL` or `300 m AGL`; None if it is blank or left to a NOTAM.
 
     `unit` is that of a bare number. A flight level is taken at standard pressure.
     """
     words = " ".join(text.upper().split())
-    if words in ("", "-") or re.fullmatch(r"(BY |SEE )?NOTAM|ASK.*", words):
+    if _UNSTATED.fullmatch(words):
         return None
     if _SURFACE.fullmatch(words) or _UNLIMITED.fullmatch(words):
         return Limit(-math.inf if _SURFACE.fullmatch(words) else math.inf)
@@ -50,7 +69,9 @@ def parse_limit(text: str, unit: str | None, where: str, decimal: str | None = N
     number = _number(found["number"], decimal) if found else math.nan
     if found is None or math.isnan(number):
         raise InputError(
-            f"{where}: '{text[:60]}' is no vertical limit. Write it as SFC, UNL, FL95 or 4500 ft AMSL."
+            f"{where}: '{text[:60]}' is no vertical limit. Write it as SFC, UNL, FL95 or 4500 ft AMSL, "
+            "or `ignore` the zone.",
+            option="ignore",
         )
     if number == 0:
         return Limit(-math.inf)

@@ -219,10 +219,12 @@ def _geojson(file: MapFile, text: str) -> _Layer | Table:
     if isinstance(document, dict) and {"osm3s", "elements"} <= document.keys():
         raise InputError(f"{name} is Overpass's JSON, and cannot be read here. Export it as GeoJSON.")
     try:
+        if isinstance(document, dict) and isinstance(document.get("items"), list):  # a page of an API's
+            document = document["items"]
         items = document if isinstance(document, list) else document.get("features", [document])
         if isinstance(document, list) and not any("geometry" in item for item in items):
             return _table_of(file, [dict(item) for item in items])
-        records = [dict(item.get("properties") or {}) for item in items]
+        records = list(map(_properties, items))
         geometries = [item if "coordinates" in item else item.get("geometry") for item in items]
         shapes = [_shape(geometry) if geometry else None for geometry in geometries]
         stated = document.get("crs") if isinstance(document, dict) else None
@@ -230,6 +232,13 @@ def _geojson(file: MapFile, text: str) -> _Layer | Table:
     except (ShapelyError, AttributeError, LookupError, TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} is not valid GeoJSON ({error}). Export it again.") from error
     return _Layer(_table_of(file, records), shapes, parse_crs(crs, name))
+
+
+def _properties(item: dict[str, Any]) -> dict[str, Any]:
+    """A feature's properties; or, of a plain record with a geometry, such as openAIP's, its other keys."""
+    if "properties" in item or "coordinates" in item or item.get("type") == "Feature":
+        return dict(item.get("properties") or {})
+    return {key: value for key, value in item.items() if key != "geometry"}
 
 
 def _shape(geometry: Any) -> Any:

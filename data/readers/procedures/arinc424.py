@@ -140,8 +140,9 @@ def site_of(number: int, line: str) -> Site:
     position = parse_position(line[32:51])
     if section == "D":
         dme = parse_position(line[55:74])
-        is_vor = bool(line[32:51].strip())
-        return Site(reference, number, position if is_vor else dme, _variation_deg(line[74:79]), dme)
+        position = position if line[32:51].strip() else dme  # a lone DME has only the second
+        is_sound = re.fullmatch(r"([EWTG]\d{4})?", line[74:79].strip()) and (dme or not line[55:74].strip())
+        return Site(reference, number, position if is_sound else None, _variation_deg(line[74:79]), dme)
     return Site(reference, number, position, _variation_deg(line[90:95]) if section == "PI" else None)
 
 
@@ -180,8 +181,18 @@ def warn_of_strays(data: NavData, records: int) -> None:
     """Count the lines that are no records, and refuse the file if much of it is like that."""
     if data.strays:
         number = min(data.strays)
-        first = f"line {number}: '{data.strays[number][:60]}' is no whole record that starts in column 1"
+        first = f"line {number}: '{data.strays[number][:60]}' is no sound record"
         data.warn(stray_warning(data.source, len(data.strays), records + len(data.strays), first, "Lines"))
+
+
+def add_threshold(data: NavData, site: Site, figures: tuple[str, str, str], line: str) -> None:
+    """A runway's, with its elevation, displacement and crossing height in feet, where it gives them."""
+    elevation_ft, displaced_ft, crossing_ft = map(parse_whole, figures)
+    if site.position is None or any(text.strip() and parse_whole(text) is None for text in figures):
+        data.strays[site.line] = line.strip()
+    else:
+        name = site.reference.name.removeprefix("RW")
+        data.thresholds[name] = Threshold(site.position, elevation_ft, displaced_ft or 0, crossing_ft)
 
 
 def _add_airport(data: NavData, records: list[tuple[int, str]]) -> None:
@@ -202,11 +213,8 @@ def _add_airport(data: NavData, records: list[tuple[int, str]]) -> None:
                 data.near = site.position or data.near
                 data.stated_variation_deg = _variation_deg(line[51:56])
                 data.airport_name = line[93:123].strip().title()
-            elif section == "PG" and site.position:
-                elevation_ft, displaced_ft, crossing_ft = map(
-                    parse_whole, (line[66:71], line[71:75], line[75:77])
-                )
-                data.thresholds[site.reference.name.removeprefix("RW")] = Threshold(
-                    site.position, elevation_ft, displaced_ft or 0, crossing_ft
-                )
+                if data.stated_variation_deg is None and line[51:56].strip():
+                    data.strays[number] = line.strip()
+            elif section == "PG":
+                add_threshold(data, site, (line[66:71], line[71:75], line[75:77]), line)
     data.near = data.near or next((threshold.position for threshold in data.thresholds.values()), None)

@@ -95,9 +95,7 @@ def _approaches(approaches: dict[str, Part], runways: Sequence[str]) -> Iterator
         finals = parts_of(records, {record.route_type for record in records} - {_TRANSITION, _MISSED})
         if named and named[1] in runways and finals:
             final = _before_missed([record for part in finals.values() for record in part])
-            angles = (parse_whole(record.vertical_angle) for record in reversed(final))
-            glide_deg = next((abs(angle) / 100 for angle in angles if angle), None)
-            blank = Procedure(name, (), kind="approach", runways=(named[1],), glide_path_deg=glide_deg)
+            blank = Procedure(name, (), kind="approach", runways=(named[1],))
             yield from _from_each(blank, parts_of(records, {_TRANSITION}), [final])
 
 
@@ -124,6 +122,7 @@ def _before_missed(final: Part) -> Part:
 def _landed(approach: Procedure, records: Part, data: NavData) -> Procedure:
     """Ending at the threshold, though the missed approach point may lie before or beyond it."""
     runway, legs = approach.runways[0], list(approach.legs)
+    approach = replace(approach, glide_path_deg=_glide_path_deg(records))
     is_there = records[-1].fix.section == "PG"
     if is_there and legs[-1].min_altitude_m > -math.inf:
         legs[-1] = replace(legs[-1], max_altitude_m=legs[-1].min_altitude_m)
@@ -149,7 +148,21 @@ def _landed(approach: Procedure, records: Part, data: NavData) -> Procedure:
     return replace(approach, legs=(*legs, last))
 
 
+def _glide_path_deg(records: Part) -> float | None:
+    """The last that is coded, in hundredths of a degree. Zero stands for none."""
+    for record in reversed(records):
+        angle = parse_whole(record.vertical_angle or "0")
+        if angle is None:
+            raise InputError(
+                f"line {record.line}: its vertical angle, '{record.vertical_angle}', is no number."
+            )
+        if angle:
+            return abs(angle) / 100
+    return None
+
+
 def _listed_threshold(data: NavData, runway: str) -> Threshold:
+    data.require_unspoilt(f"RW{runway}", f"place runway {runway}")
     record = find_runway(data.airport, runway)
     data.warn(
         f"Runway {runway} has no record in the file, so its approaches end where OurAirports starts it."

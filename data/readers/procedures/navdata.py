@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 from ...errors import InputError, did_you_mean
@@ -113,7 +114,7 @@ class NavData:
             return self.stated_variation_deg
         if self.near is None:
             raise InputError(f"its course is magnetic, but nothing gives {self.airport}'s variation.")
-        self._require_unspoilt(self.airport, "give the airport's variation")
+        self.require_unspoilt(self.airport, "give the airport's variation")
         model_deg = variation_deg(*self.near)
         self.warn(
             "The file does not state the airport's magnetic variation, so courses are made true with "
@@ -121,10 +122,11 @@ class NavData:
         )
         return model_deg
 
-    def _require_unspoilt(self, name: str, purpose: str) -> None:
+    def require_unspoilt(self, name: str, purpose: str) -> None:
+        """Refuse to fall back on other data if a line that cannot be read holds this name."""
         for number, text in self.strays.items():
             if name and name in text:
-                raise InputError(f"line {number}, which may {purpose}, is no whole record. Mend it.")
+                raise InputError(f"line {number}, which may {purpose}, cannot be read. Mend it.")
 
     def site(self, wanted: Reference, before: Point | None = None) -> Site | None:
         """The file's own record of a point. Of namesakes, the nearest to the fix `before`."""
@@ -146,11 +148,11 @@ class NavData:
         """Where a point is: by the file or else, with a warning, by the bundled fixes."""
         if site := self.site(wanted, before):
             if site.position is None:
-                raise InputError(f"the position of {wanted.name}, in line {site.line}, cannot be read.")
+                raise InputError(f"the record of {wanted.name}, in line {site.line}, cannot be read.")
             return site.dme if of_dme and site.dme else site.position
         if not wanted.name:
             raise InputError("it does not name the fix or the navaid that it needs.")
-        self._require_unspoilt(wanted.name, f"place {wanted.name}")
+        self.require_unspoilt(wanted.name, f"place {wanted.name}")
         near = before or self.near
         try:
             fix = find_fix(wanted.name, *near) if near else None
@@ -184,6 +186,8 @@ class NavData:
     def find_runway(self, name: str) -> RunwayRecord:
         """A runway from end to end, displaced thresholds included. The elevations are the thresholds'."""
         name = runway_name(name)
+        for end in {name, opposite_runway(name)} - {""} - self.thresholds.keys():
+            self.require_unspoilt(f"RW{end}", f"place runway {end}")
         if name not in self.thresholds:
             known = ", ".join(sorted(self.thresholds)) or "none"
             raise InputError(f"{self.source} has no runway '{name}' of {self.airport}. It has {known}.")
@@ -208,14 +212,25 @@ class NavData:
         )
 
     def require_whole(self, records: Iterable[LegRecord]) -> None:
-        """Refuse records that border on a spoilt line, which may have been one of them."""
-        for record in records:
-            for number in (record.line - 1, record.line + 1):
-                if number in self.strays:
-                    raise InputError(
-                        f"line {number}, beside a leg of {record.procedure}, is no whole record that starts "
-                        f"in column 1: '{self.strays[number][:60]}'. Mend or remove it."
-                    )
+        """Refuse records that border on a spoilt line, if that may have been one of them."""
+        for record, side in product(records, (-1, 1)):
+            text = self.strays.get(record.line + side)
+            if text is not None and (record.procedure in text or self._lacks_neighbour(record, side)):
+                raise InputError(
+                    f"line {record.line + side}, beside a leg of {record.procedure}, is no whole record: "
+                    f"'{text[:60]}'. Are its columns shifted? Mend or remove it."
+                )
+
+    def _lacks_neighbour(self, record: LegRecord, side: int) -> bool:
+        """A part's sequence counts in tens from 10, and its last leg is marked as the end."""
+        if int(record.sequence) <= 10 if side < 0 else record.description[1] in "EB":
+            return False
+        return not any(
+            (other.procedure, other.route_type, other.transition)
+            == (record.procedure, record.route_type, record.transition)
+            and 0 < side * (int(other.sequence) - int(record.sequence)) <= 10
+            for other in self.legs
+        )
 
 
 def opposite_runway(name: str) -> str:

@@ -12,8 +12,8 @@ from ...scenario.route_sources import ProcedureFile
 from ..geo.formats import companions
 from ..tables.strays import stray_warning
 from ..tables.text import first_bytes, read_text
-from .arinc424 import is_stray, parse_position, parse_whole, warn_of_strays
-from .navdata import LegRecord, NavData, Point, Reference, Site, Threshold
+from .arinc424 import add_threshold, is_stray, parse_position, warn_of_strays
+from .navdata import LegRecord, NavData, Point, Reference, Site
 
 _SECTIONS = {"SID": "D", "STAR": "E", "APPCH": "F"}
 _LEG_FIELDS = 34  # up to an arc's centre
@@ -75,11 +75,9 @@ def _add_runway(data: NavData, number: int, text: str) -> None:
     head, _, tail = text.partition(";")
     first, second = ([*map(str.strip, part.strip(" ;").split(",")), *[""] * 8] for part in (head, tail))
     position = parse_position(second[0] + second[1])
-    data.add(Site(Reference(first[0], "", "PG"), number, position))
-    if position:
-        data.thresholds[first[0].removeprefix("RW")] = Threshold(
-            position, parse_whole(first[3]), parse_whole(second[2]) or 0, parse_whole(first[7])
-        )
+    site = Site(Reference(first[0], "", "PG"), number, position)
+    data.add(site)
+    add_threshold(data, site, (first[3], second[2], first[7]), text)
 
 
 def _add_points(data: NavData, path: Path, airports: set[str]) -> None:
