@@ -8,8 +8,8 @@ from ..scenario.sources import TerrainFile
 from .geo.formats import Unpacked
 from .tables.sheets import Sheet
 from .tables.strays import stray_warning
-from .tables.table import Table
-from .tables.text import first_bytes, read_text
+from .tables.table import Table, read_table
+from .tables.text import first_bytes, read_bytes, read_text
 
 NUMBER_COLUMNS = ("OAS", "OAS_Number", "OAS#")
 TOP_COLUMN = "AMSL"  # the top, in feet above mean sea level
@@ -22,11 +22,18 @@ _RECORD = re.compile(
 _HEADING = re.compile(r"\s*($|CURRENCY DATE|LATITUDE|OAS ?#|ORS |-{5})")
 
 
-def read_fixed_columns(file: TerrainFile, source: Unpacked) -> Table | None:
-    """A DAT file as a table with the CSV's headers, its rows numbered by line; None for any other file."""
-    start = first_bytes(source.path, 4096).replace(b"\0", b"").decode("ascii", errors="ignore")
-    if source.format != "other" or not any(map(_RECORD.match, start.splitlines())):
+def read_obstacle_table(file: TerrainFile, source: Unpacked) -> Table | None:
+    """The FAA's own CSV or DAT file, less its broken lines; None for any other file."""
+    if source.format != "other":
         return None
+    start = first_bytes(source.path, 4096).replace(b"\0", b"").decode("ascii", errors="ignore")
+    if re.match(r"OAS,.*,LATDEC,", start):
+        return read_table(file, [TOP_COLUMN], read_bytes(source.path), drops_broken_lines=True)
+    return _fixed_columns(file, source) if any(map(_RECORD.match, start.splitlines())) else None
+
+
+def _fixed_columns(file: TerrainFile, source: Unpacked) -> Table:
+    """A DAT file as a table with the CSV's headers, its rows numbered by line."""
     rows, strays = {}, []
     for number, line in enumerate(read_text(source.path, file.encoding).replace("\xa0", " ").split("\n"), 1):
         if found := _RECORD.match(line):
@@ -45,11 +52,11 @@ def is_obstacle_file(table: Table) -> bool:
 
 
 def obstacle_names(table: Table) -> list[str]:
-    """Each one's type and number, such as `TOWER 09-000279`."""
+    """Each one's type and number, such as `Tower 09-000279`."""
     kind = table.find(("TYPE", "Type_Code", "obstacle type"))
     kinds = table.text(kind) if kind else [""] * len(table)
     numbers = table.text(table.require("obstacles", NUMBER_COLUMNS))
     return [
-        " ".join(f"{kind or 'Obstacle'} {number}".split())
+        " ".join(f"{kind.capitalize() if kind.isalpha() else kind or 'Obstacle'} {number}".split())
         for kind, number in zip(kinds, numbers, strict=True)
     ]

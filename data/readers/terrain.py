@@ -21,7 +21,7 @@ from .geo.formats import Unpacked, unpacked
 from .geo.raster import Raster, Window, open_raster
 from .geo.regrid import Patches, cell_of, overlaps, widened
 from .geo.vector import NAME_COLUMNS, Features, read_features, table_features
-from .obstacles import NUMBER_COLUMNS, TOP_COLUMN, is_obstacle_file, obstacle_names, read_fixed_columns
+from .obstacles import NUMBER_COLUMNS, TOP_COLUMN, is_obstacle_file, obstacle_names, read_obstacle_table
 from .tables.strays import is_much
 from .tables.table import length_unit
 
@@ -77,7 +77,7 @@ def _merged(first: Terrain, later: Terrain) -> Terrain:
 
 
 def _listed(file: TerrainFile, source: Unpacked) -> Features:
-    if (table := read_fixed_columns(file, source)) is not None:
+    if (table := read_obstacle_table(file, source)) is not None:
         return table_features(table.forgiving())
     wanted = [*_ELEVATIONS, *NAME_COLUMNS, *NUMBER_COLUMNS, TOP_COLUMN, file.column or ""]
     return read_features(file, source, wanted, forgiving=True)

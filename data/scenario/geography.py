@@ -78,7 +78,7 @@ class PublishedFix(FixSettings):
 class ReferenceSettings(Settings):
     name: str = Field("", description="The published SID's name.")
     fixes: tuple[PublishedFix, ...] = Field((), description="Its fixes in order, after the runway.")
-    file: ProcedureFile | None = Field(None, description="Or a GeoJSON, KML, CSV or FAA CIFP file.")
+    file: ProcedureFile | None = Field(None, description="Or a GeoJSON, KML, CSV, ARINC 424 or X-Plane file.")
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
