@@ -48,7 +48,9 @@ def box_round(lines: Iterable[Floats], margin_m: float) -> Box:
 def _fitted(focus: Box, bounds: Box, width: int) -> tuple[Box, int]:
     """A well-shaped view that holds the focus, inside the bounds if it can be; and its height."""
     least, most = _NARROW_SHAPES if width <= NARROW_PX else _WIDE_SHAPES
-    low, high = np.maximum(focus[:2], bounds[:2]), np.minimum(focus[2:], bounds[2:])
+    # The scale and the buttons lie along the bottom, and must not hide the end of a route.
+    south = focus[1] - _BUTTONS_PX[1] / (_STRETCH * most * width) * (focus[3] - focus[1])
+    low, high = np.maximum((focus[0], south), bounds[:2]), np.minimum(focus[2:], bounds[2:])
     room, size = np.subtract(bounds[2:], bounds[:2]), high - low
     size = np.maximum(size, np.minimum([size[1] / most, size[0] * least], room))
     height = max(round(width * min(size[1] / size[0], _STRETCH * most)), _LEAST_HEIGHT_PX)

@@ -4,7 +4,7 @@ from .svg import Style
 
 INK, MUTED, RULE, PAPER = "#1d2730", "#5a6672", "#e2e5e8", "#ffffff"
 BLUE, ORANGE, PURPLE = "#0b5fa5", "#b9500a", "#94396f"
-LAND, SEA, SHORE, UNSTUDIED = "#fbfaf6", "#dde8ee", "#a9bdc8", "#d9d9d9"
+LAND, SEA, SHORE, UNSTUDIED = "#fbfaf6", "#d3e1e9", "#8fa8b7", "#d9d9d9"
 TARMAC = "#9aa3ab"
 
 # From little to much.

@@ -48,12 +48,14 @@ def newcomer(quietclimb, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", ["your-airport.md", "plugins.md", "report.md"])
-def test_a_newcomer_can_follow_the_page(newcomer, tmp_path, page):
+def test_a_newcomer_can_follow_the_page(newcomer, request, tmp_path, page):
     assert commands(page)
+    if any("--fetch" in command for command in commands(page)):
+        request.getfixturevalue("kennedy")
     for command in commands(page):
         finished = newcomer(*command)
         assert finished.status == 0, (command, finished.err)
-        if command[0] == "init":
+        if command[0] == "init" and "mine.toml" in command:
             with (tmp_path / "mine.toml").open("a") as scenario:
                 scenario.writelines(blocks(page, "toml"))
 

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import rasterio
+import shapely
 from pyproj import CRS
 from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 
@@ -34,6 +35,7 @@ _BLOCK_CACHE_BYTES = (
     128 << 20
 )  # GDAL would otherwise keep what it has read, up to 5 % of the machine's memory
 _NODES_PAST_EDGE = 3
+_UNTORN_M = 2_000_000.0  # from the runway
 
 
 @dataclass(frozen=True)
@@ -112,6 +114,15 @@ class Raster:
         return Patches(
             (first + last) / 2, (right - first + last - below) / 2, (below - first + last - right) / 2
         )
+
+    def outline(self, window: Window, frame: LocalFrame) -> shapely.Polygon | None:
+        """A window's edge in the local frame; None if it reaches so far that the frame may tear it."""
+        corners = self._corners_m(window, frame)
+        edge = np.hstack([corners[:, 0], corners[:, :, -1], corners[:, -1, ::-1], corners[:, ::-1, 0]])
+        if not (np.abs(edge) < _UNTORN_M).all():
+            return None
+        outline = shapely.Polygon(edge.T)
+        return outline if outline.is_valid else None
 
     def _corners_m(self, window: Window, frame: LocalFrame) -> Floats:
         """The corners of a window's pixels in the local frame: `[x or y, row, column]`."""

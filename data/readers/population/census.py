@@ -65,7 +65,13 @@ def _from_raster(raster: Raster, file: PopulationFile, frame: LocalFrame, grid: 
         values, dropped = without_codes(raster.read(window), file)
         coded, known = coded + dropped, ~np.isnan(values)
         has_gaps |= not known.all()
-        if known.any():
+        # Most pixels hold nobody. If none is blank, the window's outline gives their coverage at one stroke.
+        if known.all() and (outline := raster.outline(window, frame)):
+            totals[1] += spread_polygons(grid, [outline])
+            pixels = raster.pixels(window, frame, lived_in := values > 0)
+            people = values[lived_in] * (pixels.area_m2 / per_m2 if per_m2 else 1)
+            spread_patches(totals[:1], grid, pixels, people[None])
+        elif known.any():
             _add(totals, grid, raster.pixels(window, frame, known), values[known], per_m2)
     facts = [raster.describe(), said, *_coded_fact(coded)]
     reading = Reading(file.path.name, tuple(facts), (), file.credit)
