@@ -218,7 +218,7 @@ def cache(
     """Show the cache's folder and size, or remove what quietclimb wrote there."""
     from .cache import cache_command
 
-    cache_command(action is CacheAction.CLEAR, downloads, as_json)
+    cache_command(action is CacheAction.CLEAR, as_json, downloads)
 
 
 @app.command()

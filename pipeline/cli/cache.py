@@ -15,7 +15,7 @@ _KINDS = {
 }
 
 
-def cache_command(clear: bool, with_downloads: bool, as_json: bool) -> None:
+def cache_command(clear: bool, as_json: bool, with_downloads: bool = False) -> None:
     """Say what the cache holds, or remove it and say what that was."""
     cache = Cache.default()
     try:

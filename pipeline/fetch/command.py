@@ -3,7 +3,7 @@
 import hashlib
 import shlex
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
@@ -99,18 +99,30 @@ class Fetch:
         cut = faa.cut_procedures(cifp, scenario.runway.airport or "?", _area_of(study))
         if not cut.content:
             return f"{cifp.name} has nothing of this airport or its study area"
+        options = self._zone_options(cut, study)
 
-        def name_sid(document: Document, entry: dict[str, object]) -> None:
+        def name(document: Document, entry: dict[str, object]) -> None:
+            if options is not None:
+                name_clip(document, "procedures", {"path": entry["path"], **options, **entry})
             if renews_sid and is_clip(sid := document.get("reference", {}).get("file"), "procedures"):
                 update_entry(sid, entry)
 
-        if not any(file.clip for file in scenario.zone_files) and (names := unavoidable_zones(cut, study)):
-            cut = replace(cut, options={"ignore": names})
-            self.downloads.notes.append(
-                f"The runway or the exit fix lies within {', '.join(names)}, which no route could keep out "
-                "of. That airspace is left out, with `ignore` under zone_files."
-            )
-        return self._keep(cut, name_sid)
+        return self._keep(cut, name)
+
+    def _zone_options(self, cut: Cut, study: Study) -> dict[str, list[str]] | None:
+        """How a clip is to be read as airspace; None if it cannot be, as that would stop every run."""
+        try:
+            names = unavoidable_zones(cut, study)
+        except InputError as error:
+            self.downloads.notes.append(f"This cycle's special-use airspace is NOT in the scenario. {error}")
+            return None
+        if not names or any(file.clip for file in study.scenario.zone_files):
+            return {}
+        self.downloads.notes.append(
+            f"The runway or the exit fix lies within {', '.join(names)}, which no route could keep out of. "
+            "That airspace is left out, with `ignore` under zone_files."
+        )
+        return {"ignore": names}
 
     def _with_sid_of(self, cifp: Path, scenario: Scenario) -> tuple[Study, bool]:
         """The study with its SID read from a new CIFP, unless the SID's file is the user's or has to stay."""
@@ -142,14 +154,10 @@ class Fetch:
         with self.downloads.turn(f"scenario-{key}"):
             self.file.edit(change)
 
-    def _keep(self, cut: Cut, also: Callable[[Document, dict[str, object]], None] | None = None) -> str:
-        def name(document: Document) -> None:
-            name_clip(document, cut.source, entry)
-            if also:
-                also(document, entry)
-
+    def _keep(self, cut: Cut, name: Callable[[Document, dict[str, object]], None] | None = None) -> str:
+        """Write a clip and name it: by default, in its source's list of files."""
         entry = self.file.write_clip(cut)
-        self.edit(name)
+        self.edit(lambda document: name(document, entry) if name else name_clip(document, cut.source, entry))
         return f"{cut.finding}, in {entry['path']} ({decimal(len(cut.content))})"
 
 

@@ -254,15 +254,18 @@ def test_no_obstacle_near_by_is_no_fault(quietclimb, kennedy, shared):
 
 def test_airspace_round_the_runway_is_left_out_and_other_airspace_applies(quietclimb, kennedy, cifp):
     def circle(name, centre):
-        return f"SUSAURK6R{name:10}A00101     CE{'':19}{centre}0020{'':7}GND  A05000M{'R-' + name:30}".ljust(
-            132
-        )
+        return f"SUSAURK6R{name:10}A00101     CE{'':19}{centre}0020{'':7}GND  A05000M{'R-' + name:39}"
 
     areas = f"{circle('1', 'N40380000W073470000')}\n{circle('2', 'N40300000W073500000')}\n"
     kennedy.files[CIFP.format(faa.cycle_start(faa.today()))] = zipped({"FAACIFP18": areas + cifp.read_text()})
     succeeded(quietclimb("init", "KJFK", "31L", "--to", "40.4,-74.1", "-o", "k.toml"))
     assert "within R-1," in succeeded(quietclimb("fetch", "k.toml", "--only", "procedures"))
     assert [zone.name for zone in Study(load_scenario("k.toml")).field.zones] == ["R-2"]
+
+    spoilt = zipped({"FAACIFP18": areas.replace("0020 ", "00?0 ") + cifp.read_text()})
+    next(Downloads().folder.glob("CIFP*")).write_bytes(spoilt)
+    assert "airspace is NOT in the scenario" in succeeded(quietclimb(*SKORR, "SKORR4.RNGRR", "--force"))
+    assert Study(load_scenario("k.toml")).published[0].name == "SKORR4"
 
 
 def with_limit(cifp, fix, limit, speed="   "):
@@ -334,3 +337,14 @@ def test_a_sid_of_radar_vectors_is_no_baseline_beyond_its_published_part(quietcl
 def test_refusals_name_the_mend_and_write_nothing(quietclimb, mirror, cifp, command, words):
     finished = quietclimb(*command.split())
     assert (finished.status, words in finished.err, list(Path().glob("*.toml"))) == (2, True, [])
+
+
+def test_a_guessed_exit_altitude_is_raised_over_high_ground(quietclimb, mirror, shared):
+    mirror.files[RUNWAYS] = (shared / "downloads" / "ourairports_runways.csv").read_bytes()
+    mirror.add_population(4, 19, ghs_tile(4, 19))
+    mirror.add_population(4, 20, ghs_tile(4, 20))
+    ground = np.full((120, 120), 580)
+    ground[80:84, 58:62] = 2400
+    mirror.add_terrain({(47, 11): ground})
+    succeeded(quietclimb("init", "LOWI", "08", "--to", "47.3,11.5", "--fetch"))
+    assert document("LOWI-08.toml")["exit"]["min_altitude_ft"] == 10_000  # 7,874 ft and 2,000, rounded up

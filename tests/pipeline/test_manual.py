@@ -68,7 +68,7 @@ def test_every_other_command_has_real_options_and_keys():
         given = group.commands[name].make_context(name, arguments).params
         if given.get("scenario") in scenario_file.examples():
             scenario_file.load_scenario(
-                given["scenario"], dict(map(parse_assignment, given["assignments"] or ()))
+                given["scenario"], dict(map(parse_assignment, given.get("assignments") or ()))
             )
 
 
