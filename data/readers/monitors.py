@@ -1,5 +1,7 @@
 """Measured noise events, from a noise office's table."""
 
+import re
+
 import numpy as np
 
 from ..arrays import Floats
@@ -70,8 +72,10 @@ def read_events(file: EventFile, frame: LocalFrame) -> tuple[MonitorEvents, Read
 
 
 def _words(table: Table, names: tuple[str, ...]) -> list[str]:
+    """A spreadsheet may have made `226.0` of the name `226`."""
     header = table.find(names)
-    return list(table.text(header)) if header else [""] * len(table)
+    words = table.text(header) if header else [""] * len(table)
+    return [re.sub(r"^(\d+)[.,]0$", r"\1", word) for word in words]
 
 
 def _levels_db(table: Table, names: tuple[str, ...], metric: str) -> Floats:

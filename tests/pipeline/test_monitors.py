@@ -53,6 +53,12 @@ def test_the_suggested_offset_cancels_the_error_and_is_named(compared, quietclim
     assert "Modelled SEL" in (tmp_path / "results/made-up/report.html").read_text(encoding="utf-8")
 
 
+def test_a_runway_that_a_spreadsheet_made_a_number_of_is_known(compared):
+    lines = [f"{HEADER},runway", f"{ROWS[0]},9.0", f"{ROWS[1]},"]
+    figures = compared(lines, "--set", 'runway.name="09"', "--json").summary["monitors"]
+    assert (figures["count"], figures["standard_climb"]["count"]) == (2, 1)
+
+
 def test_overhead_the_model_is_the_noise_table(compared):
     """The 737-800's LAmax at 1,000 ft is 87.1 dB at 19,000 lb and 91.9 at 23,500; it takes off on 21,800."""
     figures = compared(["lat,lon,type,lamax,height_m,slant_m", "50,10.06,B738,90,304.8,304.8"], "--json")
