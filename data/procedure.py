@@ -28,6 +28,7 @@ class ProcedureLeg:
     | VM, FM | the same, until radar vectors. Only arrivals keep these | `course_deg` |
 
     FC and FD legs end at a known point of their radial, so readers give them as CF legs to that point.
+    An FD leg keeps its `distance_m`: as after CD, the next turn starts there and not before.
     """
 
     terminator: Terminator = "TF"

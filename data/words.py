@@ -1,6 +1,15 @@
 """Phrases that messages share."""
 
+import re
+import unicodedata
 from collections.abc import Sequence
+
+_CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f-\x9f]")
+
+
+def plain_name(name: str) -> str:
+    """A name from a user's file, on one line and without control characters."""
+    return " ".join(unicodedata.normalize("NFC", _CONTROL.sub(" ", name)).split())
 
 
 def listed(names: Sequence[str], most: int = 4) -> str:

@@ -322,7 +322,7 @@ class PathTerminatorBuilder:
             return 0.0
         line = Pose(*after.centre, after.heading_rad) if after.terminator == "FA" else self._line(index + 1)
         is_on_line = line is not None and abs(ahead_and_left(line, at.x_m, at.y_m)[1]) <= 2 * CENTRELINE_M
-        if (step.terminator[1] in "DR" or after.terminator == "FA") and not is_on_line:
+        if (step.distance_m or step.terminator[1] == "R" or after.terminator == "FA") and not is_on_line:
             return 0.0  # a distance or a radial is where a turn starts, unless that turn is onto the radial
         heading = bearing(at, after.fix) if after.fix else after.heading_rad
         if (

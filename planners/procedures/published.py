@@ -93,7 +93,7 @@ def _steps(procedure: Procedure, frame: LocalFrame, runway: Runway) -> list[Loca
         if leg.centre_lat is not None and leg.centre_lon is not None:
             step = replace(step, centre=frame.point(leg.centre_lat, leg.centre_lon))
         if leg.end:
-            step = replace(step, fix=fix)
+            step = replace(step, fix=fix, distance_m=leg.distance_m or 0.0)
         elif leg.terminator == "FA":
             step = replace(step, centre=(x_m, y_m))
         elif leg.terminator[1] in "DR":

@@ -21,6 +21,7 @@ from rules_kit import (
 from quietclimb.data.errors import InputError
 from quietclimb.data.procedure import Procedure, ProcedureLeg
 from quietclimb.data.readers.airports import find_runway
+from quietclimb.data.readers.procedures.legs import along_radial
 from quietclimb.data.readers.procedures.read import read_procedure
 from quietclimb.data.scenario.route_sources import ProcedureFile
 from quietclimb.data.scenario.rules import Rules
@@ -148,6 +149,15 @@ def test_a_turn_starts_at_its_dme_distance(code, dme_m, turn_m):
     drawn = draw(leg, to(9000, 40_000, "DF"))
     assert drawn.track.legs[0].length_m == pytest.approx(turn_m, abs=1)
     assert (drawn.fixes[0].x_m, drawn.fixes[0].max_altitude_m) == pytest.approx((turn_m, 900), abs=1)
+
+
+def test_a_turn_starts_where_an_fd_leg_ends_but_anticipates_an_fc_legs_end():
+    radial = to(0, 0, "FD", course_deg=90, distance_m=12_000)
+    starts_m = [
+        draw(along_radial(radial, code), to(12_000, 40_000, "DF")).track.legs[0].length_m
+        for code in ("FD", "FC")
+    ]
+    assert starts_m[0] == pytest.approx(12_000, abs=1) and 8000 < starts_m[1] < 11_000
 
 
 def test_a_dme_distance_that_is_already_passed_is_noted():

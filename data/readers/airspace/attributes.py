@@ -5,7 +5,6 @@ import math
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from ...errors import InputError
 from ...geodesy import LocalFrame
 from ...scenario.sources import ZoneFile
 from ...units import FT, NM
-from ...words import listed
+from ...words import listed, plain_name
 from ..geo.crs import shapes_to_frame
 from ..geo.vector import NAME_COLUMNS, Features
 from ..tables import cells
@@ -52,7 +51,7 @@ _RADII_M = {"radius_m": 1.0, "radius_km": 1000.0, "radius_nm": NM, "radius_ft": 
 
 def from_features(features: Features, file: ZoneFile, frame: LocalFrame) -> list[Airspace]:
     """Polygons, closed lines, and points with a radius."""
-    table, names = features.table, _names(features)
+    table, names = features.table, _names(features.table)
     shapes = shapes_to_frame(np.array([_filled(shape) for shape in features.shapes]), features.crs, frame)
     radius_m = _radii_m(table)
     round_ones = (shapely.get_dimensions(shapes) == 0) & (radius_m > 0) & (radius_m < 4e6)
@@ -106,11 +105,9 @@ def _first_given(table: Table, headers: list[str]) -> list[str]:
     return [next((column[row] for column in columns if column[row]), "") for row in range(len(table))]
 
 
-def _names(features: Features) -> list[str]:
-    frame = features.table.frame[[]].assign(
-        name=_first_given(features.table, _headers(features.table, NAME_COLUMNS))
-    )
-    return replace(features, table=replace(features.table, frame=frame)).names("Zone")
+def _names(table: Table) -> list[str]:
+    given = _first_given(table, _headers(table, NAME_COLUMNS))
+    return [plain_name(name) or f"Zone {number}" for number, name in enumerate(given, 1)]
 
 
 def _filled(shape: Any) -> Any:

@@ -8,6 +8,7 @@ import shapely
 
 from ...errors import InputError
 from ...geodesy import LocalFrame
+from ...words import plain_name
 from .classes import is_closed
 from .outlines import to_local
 from .volumes import Airspace
@@ -45,7 +46,7 @@ def read_openaip(root: Element, name: str, frame: LocalFrame) -> list[Airspace]:
     """The airspace of an `.aip` file."""
     found = []
     for number, element in enumerate(root.iterfind(".//{*}ASP"), 1):
-        title = " ".join(element.findtext("{*}NAME", "").split()) or f"Zone {number}"
+        title = plain_name(element.findtext("{*}NAME", "")) or f"Zone {number}"
         category = element.get("CATEGORY", "").strip().upper()
         kind, (points, problem) = _CATEGORIES.get(category, category), _points(element)
         shape = shapely.MultiPoint(points) if problem or len(points) < 3 else shapely.Polygon(points)
@@ -55,7 +56,8 @@ def read_openaip(root: Element, name: str, frame: LocalFrame) -> list[Airspace]:
                 title,
                 kind,
                 to_local(shape, frame),
-                *(_limit(element.find(f"{{*}}ALTLIMIT_{end}")) for end in ("BOTTOM", "TOP")),
+                _limit(element.find("{*}ALTLIMIT_BOTTOM")),
+                _limit(element.find("{*}ALTLIMIT_TOP")),
                 is_closed(kind),
                 fault=f"airspace {number}: {problem}" if problem else "",
                 other_kind=category,

@@ -12,6 +12,7 @@ from ...arrays import Floats
 from ...errors import InputError
 from ...geodesy import LocalFrame
 from ...units import NM
+from ...words import plain_name
 from ..tables import cells
 from .classes import is_closed_in_openair
 from .outlines import arc, arc_between, circle, to_local
@@ -79,7 +80,7 @@ def _records(text: str) -> list[_Record]:
     """Without comments, and without a title above the first record."""
     records: list[_Record] = []
     for number, line in enumerate(text.split("\n"), 1):
-        line = " ".join(line.partition("*")[0].replace("\ufeff", "").split())[:200]
+        line = plain_name(line.partition("*")[0].replace("\ufeff", ""))[:200]
         found = _RECORD.fullmatch(line)
         if found and (records or found[1].upper() == "AC" or found[1].isupper()):
             records.append(_Record(number, found[1].upper(), found[2]))

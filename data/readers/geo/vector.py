@@ -2,8 +2,6 @@
 
 import io
 import json
-import re
-import unicodedata
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -21,6 +19,7 @@ from ...errors import InputError
 from ...geodesy import LocalFrame
 from ...grid import Grid
 from ...scenario.sources import MapFile
+from ...words import plain_name
 from ..tables import cells
 from ..tables.strays import is_much, stray_warning
 from ..tables.table import POSITION_NAMES, Table, read_table
@@ -31,7 +30,6 @@ from .kml import kml_placemarks
 
 NAME_COLUMNS = ("name", "name_en", "naam", "nom", "nombre", "title", "label", "designator", "ident", "id")
 _GLOBE = np.array([361.0, 90.5, 361.0, 90.5])  # the largest west, south, east and north
-_CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f-\x9f]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +58,7 @@ class Features:
         """Each row's name, or else the noun and a number."""
         header = self.table.find(NAME_COLUMNS)
         given = self.table.text(header) if header else [""] * len(self.table)
-        plain = (" ".join(unicodedata.normalize("NFC", _CONTROL.sub(" ", name)).split()) for name in given)
+        plain = map(plain_name, given)
         return [name or f"{noun} {number}" for number, name in enumerate(plain, 1)]
 
 

@@ -181,7 +181,7 @@ def warn_of_strays(data: NavData, records: int) -> None:
     """Count the lines that are no records, and refuse the file if much of it is like that."""
     if data.strays:
         number = min(data.strays)
-        first = f"line {number}: '{data.strays[number][:60]}' is no sound record"
+        first = f"line {number}: '{data.strays[number][:60]}' is no record that can be read"
         data.warn(stray_warning(data.source, len(data.strays), records + len(data.strays), first, "Lines"))
 
 

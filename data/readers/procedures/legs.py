@@ -132,7 +132,7 @@ def along_radial(leg: ProcedureLeg, code: str) -> ProcedureLeg:
     lat, lon = destination(leg.lat, leg.lon, leg.course_deg, along_m)
     course_deg = (course_and_distance(lat, lon, leg.lat, leg.lon)[0] + 180) % 360
     ended = replace(leg, terminator="CF", fix=f"{leg.fix}+{along_m / NM:.1f}", lat=lat, lon=lon)
-    return replace(ended, course_deg=course_deg, centre_lat=None, centre_lon=None, distance_m=None)
+    return replace(ended, course_deg=course_deg, distance_m=leg.distance_m if code == "FD" else None)
 
 
 def _legs(record: LegRecord, data: NavData, before: Point | None, opens: bool) -> list[ProcedureLeg]:

@@ -186,8 +186,8 @@ class NavData:
     def find_runway(self, name: str) -> RunwayRecord:
         """A runway from end to end, displaced thresholds included. The elevations are the thresholds'."""
         name = runway_name(name)
-        for end in {name, opposite_runway(name)} - {""} - self.thresholds.keys():
-            self.require_unspoilt(f"RW{end}", f"place runway {end}")
+        for either in {name, opposite_runway(name)} - {""} - self.thresholds.keys():
+            self.require_unspoilt(f"RW{either}", f"place runway {either}")
         if name not in self.thresholds:
             known = ", ".join(sorted(self.thresholds)) or "none"
             raise InputError(f"{self.source} has no runway '{name}' of {self.airport}. It has {known}.")

@@ -13,6 +13,7 @@ from ...errors import InputError
 from ...procedure import ProcedureLeg, Terminator, Turn
 from ...scenario.route_sources import ProcedureFile
 from ...units import FT, KT, NM
+from ...words import plain_name
 from ..fixes import find_fix
 from ..tables.table import Table, length_unit
 from ..tracks.columns import UNITS, find_with_unit, stated_unit
@@ -124,7 +125,7 @@ def _sequence(table: Table) -> Ints:
 def _texts(table: Table, names: tuple[str, ...]) -> list[str]:
     header = table.find(names)
     return (
-        ["" if text.upper() in _NO_VALUE else text for text in table.text(header)]
+        ["" if text.upper() in _NO_VALUE else plain_name(text) for text in table.text(header)]
         if header
         else [""] * len(table)
     )
