@@ -122,7 +122,7 @@ class Map(Drawing):
     def water(self, dry: shapely.Geometry, opacity: float = 1.0) -> None:
         """All that is not this land, over whatever is drawn so far, less the islets too small to see."""
         parts = shapely.get_parts(dry)
-        seen = shapely.multipolygons(parts[shapely.area(parts) * self.px_per_m**2 > _LEAST_ISLET_PX2])
+        seen = shapely.MultiPolygon(list(parts[shapely.area(parts) * self.px_per_m**2 > _LEAST_ISLET_PX2]))
         wet = shapely.box(*self._bounds).difference(seen)
         if not wet.is_empty:
             style = area(palette.SEA, opacity, line(palette.SHORE, 0.6))
@@ -255,7 +255,7 @@ class Backdrop:
         airfield = airfield.buffer(-3 * _AIRFIELD_M, join_style="mitre")
         is_reclaimed = strips.difference(dry).length > 0.3 * strips.length
         dry = dry.union(airfield if is_reclaimed else strips.buffer(_AIRFIELD_M / 3))
-        return shapely.multipolygons(polygon_parts([dry])[0])
+        return shapely.MultiPolygon(list(polygon_parts([dry])[0]))
 
     @cached_property
     def _other_runways(self) -> list[Floats]:

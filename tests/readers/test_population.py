@@ -289,3 +289,16 @@ def test_any_folder_name(tmp_path, folder):
     )
     for path in (tmp_path / "a.gpkg", write_raster(tmp_path / "a.tif", [[10.0]], -120, -40, 0.01)):
         assert read(path.rename(folder / path.name)).from_files == pytest.approx(10)
+
+
+@pytest.mark.parametrize(
+    ("wet", "dry"),
+    [
+        ((22.2885, 114.1680), (22.2990, 114.1720)),  # Victoria Harbour, and Tsim Sha Tsui across it
+        ((40.5900, -73.8700), (40.5770, -73.8500)),  # Jamaica Bay, and the Rockaway peninsula before it
+    ],
+)
+def test_the_estimate_keeps_off_a_harbour_between_dense_shores(wet, dry):
+    frame, grid = LocalFrame(*wet), Grid.around([0], [0], 3000, 100)
+    people = read_population([], frame, grid).people
+    assert grid.sample(people, 0, 0) == 0 < grid.sample(people, *frame.point(*dry))

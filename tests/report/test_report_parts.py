@@ -5,13 +5,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from quietclimb.data.features import Peak
+from quietclimb.data.geodesy import LocalFrame
 from quietclimb.data.grid import Grid
 from quietclimb.data.words import Note
 from quietclimb.pipeline.report import palette, words
 from quietclimb.pipeline.report.alike import alike_warnings
 from quietclimb.pipeline.report.drawing import NARROW_PX, WIDE_PX
 from quietclimb.pipeline.report.layers import Layer
-from quietclimb.pipeline.report.maps import Map
+from quietclimb.pipeline.report.maps import Backdrop, Map
+from quietclimb.planners.field import Field
 
 # Linear RGB as seen without red or without green cones (Viénot, Brettel and Mollon 1999).
 VISIONS = {
@@ -65,3 +68,22 @@ def test_only_many_warnings_of_one_topic_are_folded():
     many = [Note(f"{n}.json: CPA{n} is not from runway 07C.", topic="tracks") for n in range(5)]
     few = ["a.tif: 3 cells are empty.", "b.tif: 9 cells are empty."]
     assert alike_warnings([*many, *few]) == [(many[0], many[1:]), (few[0], []), (few[1], [])]
+
+
+def field_at(lat, lon, peaks=()):
+    grid = Grid.around([0], [0], 15_000, 500)
+    return Field(LocalFrame(lat, lon), grid, np.zeros(grid.shape), np.zeros(grid.shape), peaks=peaks)
+
+
+@pytest.mark.parametrize(("lat", "lon", "has_water"), [(35.5, -150.5, True), (23.0, 10.0, False)])
+def test_a_map_of_nothing_but_sea_or_of_nothing_but_land(lat, lon, has_water):
+    drawn = Backdrop(field_at(lat, lon), (-9000, -9000, 9000, 9000)).map("", WIDE_PX)
+    assert (palette.SEA in drawn.inline()) == has_water
+
+
+def test_of_thousands_of_obstacles_a_map_marks_only_the_highest():
+    spots = np.random.default_rng(1).uniform(-9000, 9000, (3000, 2))
+    peaks = tuple(Peak(f"Mast {n}", x_m, y_m, n) for n, (x_m, y_m) in enumerate(spots))
+    drawn = Backdrop(field_at(23.0, 10.0, peaks), (-9500, -9500, 9500, 9500)).map("", WIDE_PX)
+    x, y = drawn.pixels(spots[-1])
+    assert drawn.inline().count("data-at") == 40 and f'data-at="{x:.1f} {y:.1f}"' in drawn.inline()
