@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -50,6 +51,13 @@ def _keep_on_disk(kernel: Any) -> None:
 def compiled(function: Function) -> Function:
     """Compile on first use and keep the machine code on disk."""
     return compiled_with()(function)
+
+
+def jitable(function: Function, inline: bool = False) -> Function:
+    """A plain function that kernels may call too. It is compiled into them, and allocates nothing."""
+    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "forceinline": inline}
+    register_jitable(**options)(function)
+    return function
 
 
 def thread_count() -> int:

@@ -1,5 +1,6 @@
 """What is asked of a route, in the local frame, and the ways in which a flight can fall short of it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -39,6 +40,11 @@ class Departure:
     def fixes(self) -> tuple[Fix, ...]:
         return (*([self.first_fix] if self.first_fix else []), *self.via, self.exit)
 
+    @property
+    def turn_height_m(self) -> float:
+        """The least for a turn, over the aerodrome. It counts from the runway's end where that is higher."""
+        return self.rules.min_turn_height_m + max(self.runway.rise_m, 0.0)
+
 
 @dataclass(frozen=True, eq=False)
 class NominalClimb:
@@ -53,6 +59,9 @@ class NominalClimb:
     ground_speed_ms: Floats  # and are no faster than this
     first_turn_m: float  # where they have passed the least height for a turn
     min_length_m: float  # where they have reached the exit's altitude and speed
+    steepest_m: Floats | None = (
+        None  # for a procedure: the steepest of the standard climbs is at least this high
+    )
 
     def height_at(self, distance_m: ArrayLike) -> Floats:
         return np.asarray(np.interp(np.asarray(distance_m, float), self.distance_m, self.height_m))
@@ -72,3 +81,21 @@ class Violation:
     lon: float
     excess: float
     unit: str
+
+
+def lowest_climb(climbs: Sequence[NominalClimb]) -> NominalClimb:
+    """What a planner may assume of several types or days at once: the lowest climb, and the widest turns."""
+    distance_m = np.unique(np.concatenate([climb.distance_m for climb in climbs]))
+
+    def each(column: str) -> list[Floats]:
+        return [np.interp(distance_m, climb.distance_m, getattr(climb, column)) for climb in climbs]
+
+    return NominalClimb(
+        distance_m=distance_m,
+        height_m=np.min(each("height_m"), axis=0),
+        turn_radius_m=np.max(each("turn_radius_m"), axis=0),
+        ground_speed_ms=np.max(each("ground_speed_ms"), axis=0),
+        first_turn_m=max(climb.first_turn_m for climb in climbs),
+        min_length_m=max(climb.min_length_m for climb in climbs),
+        steepest_m=None if climbs[0].steepest_m is None else np.min(each("steepest_m"), axis=0),
+    )

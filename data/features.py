@@ -22,6 +22,13 @@ class Runway:
     elevation_m: float
     end_elevation_m: float | None = None  # of the departure end, where it is known
 
+    def point_at(self, distance_m: float) -> tuple[float, float]:
+        """On the centreline, so far from brake release."""
+        heading = self.start.heading_rad
+        return self.start.x_m + distance_m * math.cos(heading), self.start.y_m + distance_m * math.sin(
+            heading
+        )
+
     @property
     def rise_m(self) -> float:
         """How far the departure end lies above the aerodrome; negative if below."""

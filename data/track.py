@@ -102,6 +102,7 @@ class Tracks:
     start: Pose
     length_m: Floats  # [track, leg]
     curvature: Floats
+    max_cas_ms: Floats | float = math.inf  # the limit that is published for each leg
 
     @classmethod
     def of(cls, tracks: Sequence[Track]) -> "Tracks":
@@ -112,6 +113,12 @@ class Tracks:
 
     def __len__(self) -> int:
         return len(self.length_m)
+
+    def repeated(self, count: int) -> "Tracks":
+        """One track as so many rows. Several are left as they are."""
+        if len(self) != 1:
+            return self
+        return Tracks(self.start, self.length_m.repeat(count, axis=0), self.curvature.repeat(count, axis=0))
 
     def __getitem__(self, row: int) -> Track:
         return Track(self.start, ()).then(map(Leg, self.length_m[row].tolist(), self.curvature[row].tolist()))

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+CRITERIA_NAMES = {"rnp1": "RNP 1", "rnav1": "RNAV 1", "nominal": "nominal"}
 _CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f-\x9f]")
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ..altitude.problems.case import Case
 from ..altitude.problems.impact import Impact
 from ..altitude.problems.review import Review
-from ..altitude.problems.solution import Solution, front_of
+from ..altitude.problems.solution import Solution, Status, front_of
 from ..data.arrays import Floats
 from ..data.departure import Departure
 from ..data.features import Reading
@@ -29,6 +29,7 @@ class Provenance:
     input_hashes: dict[str, str]  # SHA-256 by file name
     readings: tuple[Reading, ...]
     warnings: tuple[str, ...]  # every estimate and substitution is among them
+    status: Status | None = None  # of what is recommended, or else of what was scored
 
 
 @dataclass(frozen=True, eq=False)

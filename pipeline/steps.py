@@ -10,9 +10,9 @@ from typing import Any
 
 from ..altitude.flight.mission import Mission
 from ..altitude.flight.performance import Performance
-from ..altitude.problems.case import Case
+from ..altitude.problems.case import Case, Condition
 from ..altitude.problems.impact import Impact
-from ..altitude.problems.review import Review
+from ..altitude.problems.review import Review, TypeVerdict
 from ..altitude.problems.solution import Solution
 from ..data.departure import Departure, NominalClimb
 from ..data.errors import reading_file
@@ -39,10 +39,24 @@ def aircraft(code: str, anp: Path | None, engine_deck: TableFile | None) -> Perf
         return build_performance(data, engine_deck)
 
 
-def envelope(mission: Mission) -> NominalClimb:
-    from ..altitude.flight.standard import nominal_climb
+def bundled_types() -> tuple[Performance, ...]:
+    from ..data.readers.anp.find import list_aircraft
 
-    return nominal_climb(mission)
+    return tuple(aircraft(entry.code, None, None) for entry in list_aircraft())
+
+
+def envelope(mission: Mission, conditions: tuple[Condition, ...] = ()) -> NominalClimb:
+    from ..altitude.problems.assess.conditions import planning_climb
+
+    return planning_climb(mission, conditions)
+
+
+def conditions(
+    case: Case, sid: Solution | None, sid_departure: Departure | None, climb: str
+) -> tuple[Condition, ...]:
+    from ..altitude.problems.assess.conditions import trial_conditions
+
+    return trial_conditions(case, sid, sid_departure, climb)
 
 
 def procedure(file: ProcedureFile, runway: RunwaySettings) -> tuple[Procedure, Reading]:
@@ -116,11 +130,25 @@ def impacts(
 
 
 def robustness(
-    case: Case, route: Solution, sid: Solution | None, sid_departure: Departure, climb: str
+    case: Case, route: Solution, sid: Solution | None, sid_departure: Departure, climb: str, measure: str
 ) -> Review:
     from ..altitude.problems.assess.robustness import review
 
-    return review(case, route, sid, sid_departure, climb)
+    return review(case, route, sid, sid_departure, climb, measure)
+
+
+def best_climb(case: Case, published: Procedure, sid: Solution, objective: Plugin) -> Solution:
+    from ..altitude.problems.assess.reference import on_best_climb
+    from .stages.searches import scorer_for
+
+    return on_best_climb(scorer_for(case, objective), published, sid)
+
+
+def other_types(case: Case, route: Solution, types: tuple[Performance, ...]) -> tuple[TypeVerdict, ...]:
+    from ..altitude.problems.assess.other_types import type_verdicts
+
+    assert route.track is not None
+    return type_verdicts(case, route.track, types)
 
 
 def tables(findings: Findings) -> dict[str, bytes]:

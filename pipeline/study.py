@@ -1,4 +1,4 @@
-"""The stage graph of one scenario. PlannerQuery for a result makes whatever it lacks upstream."""
+"""The stage graph of one scenario. Asking for a result makes whatever it lacks upstream."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,7 +7,7 @@ from typing import Any, ParamSpec, TypeVar
 
 from ..altitude.flight.mission import Mission
 from ..altitude.flight.performance import Performance
-from ..altitude.problems.case import Case, LouderLimit
+from ..altitude.problems.case import Case, Condition, LouderLimit
 from ..altitude.problems.solution import Designs, Solution
 from ..altitude.search.context import SearchContext
 from ..data.departure import Departure, NominalClimb
@@ -156,7 +156,11 @@ class Study:
 
     @cached_property
     def climb(self) -> NominalClimb:
-        return self.step(steps.envelope, self.mission)
+        return self.step(
+            steps.envelope,
+            self.mission,
+            self.design_case.conditions if self.scenario.rules.is_procedure else (),
+        )
 
     @cached_property
     def unlimited_case(self) -> Case:
@@ -184,6 +188,18 @@ class Study:
         """Each aircraft of the study on the SID, if there is one."""
         sid = self.reference[0]
         return [(self.mission, sid)] if sid else []
+
+    @cached_property
+    def design_case(self) -> Case:
+        """The case of the searches: a procedure must keep its rules in the trials too."""
+        return replace(self.case, conditions=self.conditions_of(self.case, *self.reference[:2]))
+
+    def conditions_of(
+        self, case: Case, sid: Solution | None, departure: Departure | None
+    ) -> tuple[Condition, ...]:
+        if not self.scenario.rules.is_procedure:
+            return ()
+        return self.step(steps.conditions, case, sid, departure, self.scenario.aircraft.procedure)
 
     @cached_property
     def objective(self) -> Plugin:
@@ -246,7 +262,7 @@ class Study:
     def altitude(self) -> Designs:
         settings, sid = self.scenario.altitude, self.reference[0]
         inputs = AltitudeInputs(
-            self.case,
+            self.design_case,
             self.surface,
             sid.comparable_fuel_kg if sid else None,
             settings,
@@ -254,14 +270,14 @@ class Study:
             self.objective,
             self.scenario.seed,
         )
-        designs: Designs = self.stage("altitude", inputs, (self.case, self.objective))
+        designs: Designs = self.stage("altitude", inputs, (self.design_case, self.objective))
         return designs
 
     @cached_property
     def refine(self) -> Designs:
         settings = self.scenario.refine
         inputs = RefineInputs(
-            self.case,
+            self.design_case,
             self.climb,
             self.initial,
             self.surface,
@@ -272,5 +288,5 @@ class Study:
             self.objective,
             self.scenario.seed,
         )
-        designs: Designs = self.stage("refine", inputs, (self.case, self.objective))
+        designs: Designs = self.stage("refine", inputs, (self.design_case, self.objective))
         return designs

@@ -11,8 +11,9 @@ import numpy as np
 from ..data.departure import Departure, NominalClimb, Violation
 from ..data.errors import NoRouteError
 from ..data.features import Fix
-from ..data.track import Leg, Pose, Track
-from ..data.trajectory import COLUMNS, CURVATURE, DISTANCE, HEIGHT, Trajectory, X, Y
+from ..data.scenario.rules import SCATTER_SIGMAS, Rules
+from ..data.track import Leg, Pose, Track, Tracks
+from ..data.trajectory import COLUMNS, CURVATURE, DISTANCE, HEIGHT, Flights, Trajectory, X, Y
 from .field import Field
 from .flyability.rules import FIRST_FIX_ASKEW_DEG, FIRST_FIX_MISS_M
 from .geometry.dubins import ahead_and_left, arc_to, dubins_paths, turn_towards
@@ -21,11 +22,13 @@ from .procedures.coded_leg import ON_FIX_M
 
 _Shape = Callable[[float], tuple[Leg, ...] | None]  # the legs for a radius, if there are any
 
-_OBSTACLES = ("zone", "terrain", "high_ground", "corridor", "map_edge")
+_OBSTACLES = ("zone", "terrain", "high_ground", "corridor", "map_edge", "obstacle")
 _WORDS = ("LSL", "LSR", "RSL", "RSR", "LRL", "RLR")
 # A later or a wider turn mends a straight leg that is too short, and may pass an obstacle.
 _DELAYS_M = (0.0, 250.0, 500.0, 1000.0, 2000.0)
 _WIDENINGS = (1.0, 1.1, 1.25, 1.5, 2.0)
+_DESIGN_DELAYS_M = (*_DELAYS_M, 3000.0, 4500.0, 6500.0)
+_DESIGN_WIDENINGS = (*_WIDENINGS, 3.0, 4.5, 7.0, 10.0)  # a slight turn must still make an RF leg
 _LEG_COST_M = 50.0  # one leg fewer is worth this much more track
 _MISS_COST_M = 2000.0  # so a fix is passed beside only to save a loop
 _ON_COURSE_RAD = math.radians(0.2)
@@ -40,20 +43,29 @@ class InitialLeg(Protocol):
 
 def dubins_leg(field: Field, departure: Departure, climb: NominalClimb) -> Track:
     """The shortest way over the first fix that the nominal climb can fly and that clears every obstacle."""
+    from .criteria.design import Criteria
     from .flyability.check import Checker
+    from .flyability.path import scattered
 
     _require_lift_off(departure, climb)
     fix = departure.first_fix
     straight = Track(departure.runway.start, (Leg(max(climb.first_turn_m, departure.runway.length_m)),))
-    tracks = _shortest_first(straight, fix, climb, departure.rules.min_leg_s) if fix else [straight]
+    criteria = Criteria(field, departure) if departure.rules.is_procedure else None
+    tracks = _shortest_first(straight, fix, climb, departure.rules) if fix else [straight]
     checker, in_the_way = Checker(field, departure), []
     for track in tracks:
-        broken = checker.violations(_nominal_flight(track, departure, climb), track, planned=True)
-        obstacles = [violation for violation in broken if violation.rule in _OBSTACLES]
-        if not obstacles:
+        flight = _nominal_flight(track, departure, climb)
+        broken = [one for one in checker.violations(flight, track, planned=True) if one.rule in _OBSTACLES]
+        if criteria:
+            broken += criteria.violations(criteria.design(Tracks.of([track]), is_whole=False))
+            for sigmas in (-SCATTER_SIGMAS, SCATTER_SIGMAS):
+                aside = scattered(Flights.of([flight]), departure.runway.length_m, sigmas)[0]
+                broken += [one for one in checker.violations_in_airspace(aside) if one.rule == "zone"]
+        if not broken:
             return track
-        in_the_way.append(obstacles[0])
-    raise NoRouteError(_reason(departure, in_the_way[0]))
+        in_the_way += broken[:1]
+    # Badly sized legs are ours to avoid, so a lasting obstacle is the better reason.
+    raise NoRouteError(_reason(departure, min(in_the_way, key=lambda one: one.rule not in _OBSTACLES)))
 
 
 def _require_lift_off(departure: Departure, climb: NominalClimb) -> None:
@@ -73,7 +85,9 @@ def _reason(departure: Departure, obstacle: Violation) -> str:
         "corridor": "Widen the corridor so that it holds the first leg from the runway's end.",
         "map_edge": "Widen the study area.",
     }
-    mend = mends.get(obstacle.rule, "Choose another first fix or a lower mass, or check the terrain data.")
+    on_ground = "Choose another first fix or a lower mass, or check the terrain data."
+    on_legs = 'Choose a first fix further on, or leave it out. rules.criteria = "nominal" drops these rules.'
+    mend = mends.get(obstacle.rule, on_ground if obstacle.rule in _OBSTACLES else on_legs)
     if fix is None:
         return f"The climb straight ahead from runway {runway} is not clear. {obstacle.message} {mend}"
     none = f"No first leg from runway {runway} to {fix.name} is clear, not even the shortest."
@@ -91,13 +105,16 @@ def _nominal_flight(track: Track, departure: Departure, climb: NominalClimb) -> 
     return Trajectory(nodes)
 
 
-def _shortest_first(straight: Track, fix: Fix, climb: NominalClimb, min_leg_s: float) -> list[Track]:
+def _shortest_first(straight: Track, fix: Fix, climb: NominalClimb, rules: Rules) -> list[Track]:
     costs = dict(_straight_on(straight, fix))
-    for delay_m, widening in product(_DELAYS_M, _WIDENINGS):
+    delays_m, widenings = (
+        (_DESIGN_DELAYS_M, _DESIGN_WIDENINGS) if rules.is_procedure else (_DELAYS_M, _WIDENINGS)
+    )
+    for delay_m, widening in product(delays_m, widenings):
         lead = straight.then([Leg(delay_m)])
         for shape in _shapes(lead.end, fix):
             legs = _held(shape, climb, lead.length_m, widening)
-            if legs and _has_room(track := lead.then(legs), climb, min_leg_s):
+            if legs and _has_room(track := lead.then(legs), climb, rules.min_leg_s):
                 costs[track] = track.length_m + _LEG_COST_M * len(track.legs)
     return sorted(costs, key=costs.__getitem__)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
@@ -13,12 +14,13 @@ from ..data.departure import Departure, NominalClimb
 from ..data.errors import InputError, NoRouteError
 from ..data.track import Track
 from ..data.words import Note
+from .criteria.rules import obstacle_words
 from .field import Field
+from .geometry.loops import has_loop
 from .graph.problem import RoutingProblem
 from .graph.query import PlannerQuery
 from .legs.detour import sketches
 from .legs.fit import Fit
-from .legs.local_search import has_loop
 from .legs.manoeuvres import FLOWN, SHORT
 from .obstacles.collision import CLEAR
 from .obstacles.map import distances_along
@@ -31,6 +33,7 @@ _DISTINCT_M = 2000.0  # routes that never part by this much are one route
 _STRETCHED = 0.03  # a track short of its climb by less than this share is eased out, with no detour
 _FAR_M = 1e12
 _SHUNNED_M = 2500.0
+_STEEPER = (1.0, 1.25, 1.6, 2.2, 3.0, 5.0)  # times the steepest gradient allowed
 _NEARLY_AS_GOOD = 1.25  # a further route costs at most this many times the best one
 
 
@@ -78,12 +81,44 @@ def plan_routes(
         if not routes:
             raise failures[0]
     except NoRouteError as reason:
-        raise NoRouteError(
-            f"The planner '{name}' found no route to {departure.exit.name}: {reason}."
-        ) from None
+        failed = f"The planner '{name}' found no route to {departure.exit.name}: {reason}."
+        raise NoRouteError(failed + _deciding_obstacle(problem)) from None
     if repeated and (other := _other_side(repeated[0], routes)):
         routes.append(other)
+    if problem.criteria and not all(has_loop(route.track) for route in routes):
+        routes = [route for route in routes if not has_loop(route.track)]
     return tuple(sorted(routes, key=lambda route: weights.index(route.population_weight)))
+
+
+def _deciding_obstacle(problem: RoutingProblem) -> str:
+    """Which obstacle closes the easiest way, as sentences; nothing if the ground is not what closes it.
+
+    The way is sought again under ever steeper gradients, and at last with no ground at all.
+    """
+    if not (problem.criteria and len(problem.criteria.surface.obstacles)):
+        return ""
+    departure, rules = problem.departure, problem.departure.rules
+    unlimited = replace(problem.climb, steepest_m=problem.climb.distance_m)  # whatever the aircraft can do
+    eased = [
+        replace(
+            problem, climb=unlimited, departure=replace(departure, rules=rules.model_copy(update=steeper))
+        )
+        for steeper in (
+            {"max_climb_gradient_ft_per_nm": share * rules.max_climb_gradient_ft_per_nm} for share in _STEEPER
+        )
+    ]
+    for easier in (*eased, replace(problem, field=replace(problem.field, terrain=None, peaks=()))):
+        with suppress(NoRouteError):
+            route = _route(PlannerQuery(pastar_steering, "", easier, 0.0, problem.field.potential, None), [])
+            if route and (decides := problem.criteria.publication(route.track).controlling):
+                made = "" if easier is not eased[0] else " The aircraft does not make that in every trial."
+                return (
+                    f" On the easiest way that was found: {obstacle_words(decides, departure)}{made} "
+                    "Lower the "
+                    "mass, raise rules.max_climb_gradient_ft_per_nm or the exit's altitude, or "
+                    "choose another exit."
+                )
+    return ""
 
 
 def people_overflown(field: Field, points: Floats) -> float:
@@ -166,7 +201,7 @@ def _without_loop(query: PlannerQuery, route: Route) -> Route:
     except NoRouteError:
         return route
     cheap = query.cost_m(other.track.points()) <= _NEARLY_AS_GOOD * query.cost_m(route.track.points())
-    return other if cheap and not has_loop(other.track) else route
+    return other if (cheap or query.problem.criteria) and not has_loop(other.track) else route
 
 
 def _borrowed_drafts(query: PlannerQuery, fit: Fit) -> list[Floats]:

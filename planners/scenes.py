@@ -34,7 +34,7 @@ def scene(
     Towns are rows of x, y and people. Other keywords go to `Departure`.
     """
     runway = Runway("09", Pose(0.0, 0.0, 0.0), 3000.0, 0.0)
-    asked = Departure(runway, exit_fix, **{"rules": Rules(), **departure})
+    asked = Departure(runway, exit_fix, **{"rules": Rules(criteria="nominal"), **departure})
     points = np.array([(0.0, 0.0), *((fix.x_m, fix.y_m) for fix in asked.fixes)])
     grid = Grid.around(points[:, 0], points[:, 1], margin_m, cell_m)
     (x_m, y_m), people = grid.centres(), np.zeros(grid.shape)

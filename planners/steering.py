@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..data.arrays import Floats, Ints
+from ..data.compiled import jitable
 from .graph.lattice import SETTLED, Heap, Lattice, Moves, move_cost, move_is_clear, pop, push
-from .obstacles.collision import CLEAR, MAP_EDGE, Barriers, helper, kernel, segment_blocker
+from .obstacles.collision import CLEAR, MAP_EDGE, Barriers, kernel, segment_blocker
 from .protocol import PlanRequest
 
 HEADINGS = 24
@@ -119,7 +120,7 @@ def search(lattice: Lattice, course: Course) -> Found | None:
     return Found(tuple(state // HEADINGS for state in reversed(states)), float(key[goal]))
 
 
-@helper
+@jitable
 def _last_turns(course: Course, x_m: float, y_m: float, heading_rad: float, radius_m: float) -> float:
     """The steering penalty for going straight to the goal and onto its heading; inf if that is too tight."""
     length = math.hypot(course.goal_x_m - x_m, course.goal_y_m - y_m)

@@ -58,7 +58,10 @@ def fix_on(track, distance_m, name="FIX", **limits):
 
 def departure_along(track, rules=None, **others):
     return Departure(
-        RUNWAY, others.pop("exit", fix_on(track, track.length_m, "EXIT")), Rules(**rules or {}), **others
+        RUNWAY,
+        others.pop("exit", fix_on(track, track.length_m, "EXIT")),
+        Rules(criteria="nominal", **rules or {}),
+        **others,
     )
 
 

@@ -135,7 +135,7 @@ def _fly_one(
     passes_m: Floats,
     nodes: Floats,
 ) -> int:
-    """`legs` holds lengths and curvatures; `segments` holds ends, shares and throttles."""
+    """`legs` holds lengths, curvatures and speed limits; `segments` holds ends, shares and throttles."""
     end_m = stretch_after(origin, legs[0], legs[1], math.inf).end_m
     count = _place_roll(roll, origin, legs, end_m, nodes)
     if end_m <= roll[-1, DISTANCE]:
@@ -156,7 +156,9 @@ def _fly_one(
         while segment < last_segment and at_m >= segments[0, segment] - NEAR_M:
             segment += 1
             levers = Levers(levers.cutback_at_m, at_m, throttle_at(levers, at_m), clamp(segments[2, segment]))
-        aim = choose_aim(model, limits, plan, passes_m, state, clamp(segments[1, segment]))
+        aim = choose_aim(
+            model, limits, plan, passes_m, state, clamp(segments[1, segment]), legs[2, stretch.leg]
+        )
         if aim.may_cut_back and at_m < levers.cutback_at_m:
             levers = Levers(at_m, levers.moved_at_m, levers.old_throttle, levers.throttle)
         rates = rates_at(model, mass_kg, stretch, levers, aim, state)

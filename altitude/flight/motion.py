@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from ...data.arrays import Floats
+from ...data.scenario.rules import LEAST_CLIMB_RATE_MS
 from ...data.units import FT, G0
 from .forces import (
     Airflow,
@@ -27,6 +28,8 @@ _STEEPEST_SINE = 0.7
 _MOST_LOAD_FACTOR = 4.0
 _LEAST_GROUND_SPEED_MS = 3.0
 _LOWEST_LEVEL_M = 35 * FT
+_CLIMB_RATE_MS = 1.02 * LEAST_CLIMB_RATE_MS  # with a little to spare, for the steps' error
+_ENGINE_OUT_FADE_M = 200 * FT  # above 3,000 ft, so that the thrust does not jump there
 
 # Columns of `Caps.fixes`.
 FIX_X, FIX_Y, FIX_HEIGHT, FIX_CAS = range(4)
@@ -41,6 +44,7 @@ class Caps(NamedTuple):
     low_top_m: float
     top_cas_ms: float
     ceiling_until_m: float
+    climb_rate_top_m: float  # up to here, a flight that is not held level keeps the least rate of climb
 
 
 class Controls(NamedTuple):
@@ -83,6 +87,7 @@ class Aim(NamedTuple):
     distance_m: float
     cas_cap_ms: float
     may_cut_back: bool
+    least_rate_ms: float  # of climb
 
 
 class Rates(NamedTuple):
@@ -123,10 +128,17 @@ def sooner(goal: float, candidate: float, now: float) -> float:
 
 @inner_kernel
 def choose_aim(
-    model: Model, limits: Caps, plan: Controls, passes_m: Floats, state: State, share: float
+    model: Model,
+    limits: Caps,
+    plan: Controls,
+    passes_m: Floats,
+    state: State,
+    share: float,
+    leg_cas_ms: float,
 ) -> Aim:
     """Excess thrust all climbs at a speed cap, all accelerates at a height cap, and is nil at both."""
     height_cap_m, cas_cap_ms, until_m = _caps_ahead(limits, plan, passes_m, state.distance_m)
+    cas_cap_ms = min(cas_cap_ms, leg_cas_ms)
     height_m, clean_ms = state.height_m + NEAR_M, model.flap_cas_ms[-1]
     if height_m < limits.low_top_m:
         cas_cap_ms = min(cas_cap_ms, limits.low_cas_ms)
@@ -145,7 +157,8 @@ def choose_aim(
     for mark_m in limits.marks_m:
         goal_m = sooner(goal_m, mark_m, state.height_m)
     goal_ms = clean_ms if state.cas_ms + NEAR_MS < clean_ms < cas_cap_ms else cas_cap_ms
-    return Aim(share, is_level and is_fast, goal_m, goal_ms, until_m, cas_cap_ms, may_cut_back)
+    least_ms = 0.0 if is_level or height_m >= limits.climb_rate_top_m else _CLIMB_RATE_MS
+    return Aim(share, is_level and is_fast, goal_m, goal_ms, until_m, cas_cap_ms, may_cut_back, least_ms)
 
 
 @inner_kernel
@@ -155,9 +168,36 @@ def throttle_at(levers: Levers, distance_m: float) -> float:
 
 
 @inner_kernel
-def _powered_n(model: Model, flow: Airflow, levers: Levers, distance_m: float, level_n: float) -> float:
-    """Never less than the drag: a flight that its rating cannot sustain pays for the thrust that it lacks."""
-    thrust_n = level_n + throttle_at(levers, distance_m) * (climb_thrust_n(model, flow) - level_n)
+def _engine_out_n(model: Model, flow: Airflow, level_n: float, weight_n: float) -> float:
+    """The thrust of all engines at which the loss of one still leaves the gradient of FAR 25.111(c)(3).
+
+    N / (N - 1) (D + W gradient / K), as in Doc 29's deep cutback, with its lesser K at every speed.
+    """
+    engines = model.engines
+    gradient = 0.012 if engines <= 2 else 0.015 if engines == 3 else 0.017
+    needed_n = engines / max(engines - 1, 1.0) * (level_n + weight_n * gradient / 0.95)
+    return min(needed_n, takeoff_thrust_n(model, flow))
+
+
+@inner_kernel
+def _powered_n(
+    model: Model,
+    flow: Airflow,
+    levers: Levers,
+    distance_m: float,
+    level_n: float,
+    climbing_n: float,
+    weight_n: float,
+) -> float:
+    """The levers' thrust, raised to `climbing_n` as far as the rating goes, and to the engine-out minimum.
+
+    Never less than the drag: a flight that its rating cannot sustain pays for the thrust that it lacks.
+    """
+    rated_n = climb_thrust_n(model, flow)
+    thrust_n = max(level_n + throttle_at(levers, distance_m) * (rated_n - level_n), min(climbing_n, rated_n))
+    kept = clamp((NADP_TOP_M + _ENGINE_OUT_FADE_M - flow.height_m) / _ENGINE_OUT_FADE_M)
+    if kept > 0:
+        thrust_n += kept * max(_engine_out_n(model, flow, level_n, weight_n) - thrust_n, 0.0)
     cut = clamp((distance_m - levers.cutback_at_m) / RAMP_M)
     if cut < 1:
         thrust_n += (1 - cut) * (takeoff_thrust_n(model, flow) - thrust_n)
@@ -189,17 +229,22 @@ def rates_at(model: Model, mass_kg: float, stretch: Stretch, levers: Levers, aim
 
     mass_kg = max(mass_kg - state.fuel_kg, mass_kg / 3)
     level_n = drag_n(model, flow, mass_kg, load_factor)
-    powered_n = _powered_n(model, flow, levers, state.distance_m, level_n)
-    thrust_n = level_n if aim.is_steady else powered_n
-    excess = (thrust_n - level_n) / (mass_kg * G0)
-
     mach_per_m = 0.0 if state.at_mach else flow.mach_per_m
     tas_per_m = mach_per_m * flow.sound_ms + flow.mach * flow.sound_per_m
-    sine = min((1 - aim.share) * excess / (1 + flow.tas_ms * tas_per_m / G0), _STEEPEST_SINE)
+    weight_n, excess_per_sine = mass_kg * G0, 1 + flow.tas_ms * tas_per_m / G0
+    least_excess = aim.least_rate_ms / flow.tas_ms * excess_per_sine
+    powered_n = _powered_n(
+        model, flow, levers, state.distance_m, level_n, level_n + least_excess * weight_n, weight_n
+    )
+    thrust_n = level_n if aim.is_steady else powered_n
+    excess = (thrust_n - level_n) / weight_n
+    accelerating = max(min(aim.share * excess, excess - least_excess), 0.0)
+
+    sine = min((excess - accelerating) / excess_per_sine, _STEEPEST_SINE)
     ground_ms, banking = _over_ground(flow.tas_ms * math.sqrt(1 - sine**2), tailwind_ms, crosswind_ms)
     pace = 1 / ground_ms
     rise = sine * flow.tas_ms * pace
-    mach_gain = aim.share * excess * G0 * pace / flow.sound_ms
+    mach_gain = accelerating * G0 * pace / flow.sound_ms
     burn = fuel_flow_kgs(model, flow, thrust_n) * pace
     cas_gain = mach_gain / flow.mach_per_cas
     return Rates(rise, cas_gain, mach_gain + rise * mach_per_m, pace, burn, flow, level_n, powered_n, banking)

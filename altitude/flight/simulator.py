@@ -6,7 +6,7 @@ import numpy as np
 
 from ...data.arrays import Floats
 from ...data.compiled import in_parallel
-from ...data.scenario.rules import LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M
+from ...data.scenario.rules import CLIMB_RATE_TOP_M, LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M
 from ...data.track import Tracks
 from ...data.trajectory import COLUMNS, Flights
 from ...data.units import FT, KT
@@ -30,11 +30,16 @@ def fly(mission: Mission, tracks: Tracks, profiles: Profiles, step_m: float = DE
     (count,) = np.broadcast_shapes(len(tracks), len(profiles))
     if count == 0:
         return Flights(np.zeros((0, 1, COLUMNS)), np.zeros(0, np.int64))
-    legs = np.stack([tracks.length_m, tracks.curvature], axis=1).astype(float, order="C")
+    legs = np.empty((len(tracks), 3, tracks.length_m.shape[1]))
+    legs[:, 0], legs[:, 1], legs[:, 2] = tracks.length_m, tracks.curvature, tracks.max_cas_ms
     controls = [profiles.segment_end_m, profiles.acceleration_share, profiles.throttle]
     segments = np.stack(controls, axis=1).astype(float, order="C")
     plans, limits, start = _plans(mission, profiles), _limits(mission), tracks.start
-    if not (np.isfinite(legs).all() and step_m > 0) or np.isnan(plans).any() or np.isnan(segments).any():
+    if (
+        not (np.isfinite(legs[:, :2]).all() and step_m > 0)
+        or np.isnan(plans).any()
+        or np.isnan(segments).any()
+    ):
         raise ValueError("tracks must be finite, profiles free of NaN, and the step positive")
     origin = Stretch(-1, 0.0, 0.0, 0.0, float(start.x_m), float(start.y_m), float(start.heading_rad))
     events = len(mission.roll) + 2 * segments.shape[2] + 4 * len(limits.fixes) + 24
@@ -57,13 +62,16 @@ def _limits(mission: Mission) -> Caps:
     rules = departure.rules
     fixes = [(fix.x_m, fix.y_m, fix.max_altitude_m - elevation_m, fix.max_cas_ms) for fix in departure.fixes]
     low_top_m = rules.speed_limit_below_ft * FT - elevation_m
+    climb_rate_top_m = CLIMB_RATE_TOP_M - elevation_m
+    heights_m = departure.turn_height_m, LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M
     return Caps(
         fixes=np.array(fixes, float),
-        marks_m=np.array([rules.min_turn_height_m, LOW_BANK_TOP_M, NADP_TOP_M, MIDDLE_BANK_TOP_M, low_top_m]),
+        marks_m=np.array([*heights_m, NADP_TOP_M, low_top_m, climb_rate_top_m]),
         low_cas_ms=rules.speed_limit_kt * KT,
         low_top_m=low_top_m,
         top_cas_ms=mission.top_cas_ms,
         ceiling_until_m=float(departure.ceiling.until_m) if departure.ceiling else 0.0,
+        climb_rate_top_m=climb_rate_top_m,
     )
 
 

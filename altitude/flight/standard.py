@@ -19,7 +19,7 @@ from .simulator import Mission, fly
 from .steps import Point
 
 _LONGEST_CLIMB_M = 800_000.0
-_RADIUS_MARGIN = 1.04
+RADIUS_MARGIN = 1.04
 _USUAL_RADIUS_M = 3000.0  # sizes the detour of a turn at a fix
 _ALL_TURNING_M = 20_000.0  # a route may turn all the time for this long, and for a third of the time after
 _MOST_TURN_LOSS = 1 / 3
@@ -97,7 +97,7 @@ def nominal_climb(mission: Mission, procedures: Sequence[str] = ("nadp1", "nadp2
     rules, wind_ms = mission.departure.rules, mission.weather.wind_kt * KT
     slow = [_until_settled(mission, one) for one in _straight_ahead(mission, procedures, _USUAL_RADIUS_M)]
     fast = _straight_ahead(mission, procedures, 0.0)
-    first_turn_m = max(_reaches_m(flight, rules.min_turn_height_m) for flight in slow)
+    first_turn_m = max(_reaches_m(flight, mission.departure.turn_height_m) for flight in slow)
     late = [_delayed_m(mission, flight, first_turn_m) for flight in slow]
     early = [_hastened_m(flight, wind_ms, first_turn_m) for flight in fast]
 
@@ -109,12 +109,12 @@ def nominal_climb(mission: Mission, procedures: Sequence[str] = ("nadp1", "nadp2
     # The limit of the node before, so that interpolation never relaxes it early.
     bank = _bank_limit_rad(rules, np.concatenate([[0.0], height_m[:-1]]))
     turning_ms = np.maximum(ground_ms, mission.roll[-1, TAS] + wind_ms)
-    radius_m = _RADIUS_MARGIN * turning_ms**2 / (G0 * np.tan(bank))
+    radius_m = RADIUS_MARGIN * turning_ms**2 / (G0 * np.tan(bank))
     return NominalClimb(distance_m, height_m, radius_m, ground_ms, first_turn_m, min_length_m)
 
 
 def _bank_limit_rad(rules: Rules, height_m: Floats) -> Floats:
-    limits = np.radians([rules.max_bank_low_deg, rules.max_bank_middle_deg, rules.max_bank_high_deg])
+    limits = np.array(rules.bank_limits_rad)
     return np.asarray(limits[np.searchsorted([LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M], height_m)])
 
 

@@ -16,6 +16,7 @@ class Condition:
 
     name: str
     mission: Mission
+    excused_m: tuple[float, ...] = ()  # how far below each fix's minimum altitude the SID is there
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Case:
     insulation_db: float = TILTED_WINDOW_DB
     offsets_db: tuple[tuple[str, float], ...] = ()  # added to the levels of a type, by its code
     shift_db: float = 0.0  # and to those of every type
+    conditions: tuple[Condition, ...] = ()  # in which a planned route must keep the rules too
     louder_limit: LouderLimit | None = None
 
     @property
@@ -53,5 +55,5 @@ class Case:
     def louder_by(self, shift_db: float) -> "Case":
         return replace(self, shift_db=self.shift_db + shift_db)
 
-    def flown_as(self, mission: Mission) -> "Case":
-        return replace(self, mission=mission)
+    def flown_as(self, mission: Mission, conditions: tuple[Condition, ...] = ()) -> "Case":
+        return replace(self, mission=mission, conditions=conditions)

@@ -8,6 +8,7 @@ import numpy as np
 from ...data.departure import NominalClimb
 from ...data.scenario.stages import RefineSettings
 from ...data.track import Track, Tracks
+from ...planners.geometry.loops import has_loop
 from ..flight.mission import Mission
 from ..search.context import SearchContext
 from ..search.staged import StagedSearch
@@ -49,7 +50,9 @@ def joint_encoding(
     else:
         climb_encoding = NadpClimb.named(mission, settings.profile)
     track_encoding = TrackEncoding.around(initial, mission.departure, climb, routes, settings.turns)
-    return JointEncoding(track_encoding, climb_encoding, _LONGEST_SHARE * length_m)
+    # The planners orbit only where the climb leaves them no other way.
+    may_orbit = not mission.departure.rules.is_procedure or all(map(has_loop, routes))
+    return JointEncoding(track_encoding, climb_encoding, _LONGEST_SHARE * length_m, may_orbit)
 
 
 def refine_designs(

@@ -1,7 +1,7 @@
 """Flight, rules and noise joined: the one place where any departure gets its numbers."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,20 +11,19 @@ from ...data.departure import Violation
 from ...data.track import Track, Tracks
 from ...data.trajectory import CAS, DISTANCE, FUEL, HEIGHT, TAS, Flights, Trajectory, X, Y
 from ...data.units import FT, KT
-from ...planners.flyability.check import Checker
+from ...planners.criteria.areas import unknown_ground_share
 from ...planners.flyability.rules import figure
-from ...planners.obstacles.map import with_zone_margins
 from ..emissions import nox_kg
 from ..flight.end_state import fuel_correction_kg
 from ..flight.mission import Mission
 from ..flight.profiles import Profiles
-from ..flight.simulator import fly
 from ..noise.model import accumulated_sel_db, awakenings, extra_awakenings, lamax_db
 from ..noise.objectives import NoiseObjective, people_above_65
 from ..noise.receivers import Receivers
 from ..search.problem import Scores
 from .acoustics import noise_model
 from .case import Case, Condition
+from .compliance import Compliance
 from .louder import LouderCheck
 from .solution import Solution
 
@@ -60,7 +59,7 @@ class Scorer:
     """Scores flights of one case. `objective` is what counts as their noise.
 
     A search gets the `objectives` of the case's own flight, and a design must also keep the rules in each of
-    the `conditions`. Given the `first_leg` that all its tracks share, it keeps the margin from zones too.
+    its `conditions`. Given the `first_leg` that all its tracks share, it keeps the margin from zones too.
     """
 
     def __init__(
@@ -68,11 +67,11 @@ class Scorer:
         case: Case,
         objective: NoiseObjective = awakenings,
         objectives: Sequence[Objective] = (FUEL_OBJECTIVE, NOISE_OBJECTIVE),
-        conditions: Sequence[Condition] = (),
         first_leg: Track | None = None,
     ) -> None:
         self.case = case
-        self.objectives, self.conditions, self._first_leg = tuple(objectives), tuple(conditions), first_leg
+        self.objectives, self._first_leg = tuple(objectives), first_leg
+        self.compliance = Compliance(case, first_leg)
         self.mission = case.mission
         self.objective = objective
         self.elevation_m = self.mission.elevation_m
@@ -85,28 +84,19 @@ class Scorer:
         """A smaller gain is worth no fuel. Of a plug-in's unit nothing is known."""
         return _HALF_A_PERSON if self.objective in (awakenings, extra_awakenings, people_above_65) else 0.0
 
-    @cached_property
-    def checker(self) -> Checker:
-        return Checker(self.case.field, self.mission.departure)
-
-    @cached_property
-    def _search_checker(self) -> Checker:
-        if self._first_leg is None:
-            return self.checker
-        departure = self.mission.departure
-        return Checker(with_zone_margins(self.case.field, departure, self._first_leg), departure)
-
     @property
     def objective_count(self) -> int:
         return sum(objective.columns for objective in self.objectives)
 
-    def under(self, mission: Mission) -> "Scorer":
+    def under(self, mission: Mission, conditions: tuple[Condition, ...] = ()) -> "Scorer":
         """The same scorer for another type, mass or day."""
-        return Scorer(self.case.flown_as(mission), self.objective, self.objectives, (), self._first_leg)
+        return self.of(self.case.flown_as(mission, conditions))
 
-    @cached_property
-    def _in_conditions(self) -> list["Scorer"]:
-        return [self.under(condition.mission) for condition in self.conditions]
+    def of(self, case: Case) -> "Scorer":
+        """The same scorer for another case over the same people, whose index it keeps."""
+        other = Scorer(case, self.objective, self.objectives, self._first_leg)
+        other.residents = self.residents
+        return other
 
     @cached_property
     def ground_height_m(self) -> Floats:
@@ -131,14 +121,9 @@ class Scorer:
 
     def fly(self, tracks: Tracks, profiles: Profiles) -> tuple[Flights, Floats]:
         """The flights, and how far each is from obeying the rules and reaching its end state."""
-        flights = fly(self.mission, tracks, profiles)
+        flights, violation = self.compliance.fly(tracks, profiles)
         low_m, slow_ms = self._shortfalls(flights, profiles)
-        violation = (
-            self._search_checker.total(flights, tracks) + low_m / _END_SCALE_M + slow_ms / _END_SCALE_MS
-        )
-        for other in self._in_conditions:
-            violation += other._search_checker.total(fly(other.mission, tracks, profiles), tracks)
-        return flights, violation
+        return flights, violation + low_m / _END_SCALE_M + slow_ms / _END_SCALE_MS
 
     def measure(self, flights: Flights) -> Floats:
         """The objectives, by `[flight, column]`."""
@@ -159,8 +144,9 @@ class Scorer:
 
     def solution(self, track: Track, profile: Profiles, planned: bool = True) -> Solution:
         """Fly one track on one profile and score it in full."""
-        trajectory = fly(self.mission, Tracks.of([track]), profile)[0]
-        return self.assess(trajectory, track, profile, planned)
+        judged = self.compliance.judge(track, profile, planned)
+        solution = self.scored(judged.trajectory, judged.track, profile, judged.violations, planned)
+        return replace(solution, procedure=self.compliance.publication(track, planned))
 
     def assess(
         self,
@@ -169,6 +155,19 @@ class Scorer:
         profile: Profiles | None = None,
         planned: bool = False,
     ) -> Solution:
+        """Score a flight as it is given, such as one that was really flown."""
+        broken = self.compliance.checker.violations(trajectory, track, planned)
+        return self.scored(trajectory, track, profile, broken, planned)
+
+    def scored(
+        self,
+        trajectory: Trajectory,
+        track: Track | None,
+        profile: Profiles | None,
+        broken: Sequence[Violation],
+        planned: bool = False,
+    ) -> Solution:
+        """The figures of a flight whose rules are checked, with its limits on noise and its end state."""
         flights = Flights.of([trajectory])
         nox, low_nox = nox_kg(self.mission, trajectory)
         return Solution(
@@ -182,8 +181,11 @@ class Scorer:
             nox_kg=nox,
             nox_below_3000_ft_kg=low_nox,
             accumulated_sel_db=float(accumulated_sel_db(self.model, flights)[0]),
+            unknown_ground_share=unknown_ground_share(
+                self.case.field.terrain, self.mission.departure, trajectory
+            ),
             violations=(
-                *self.checker.violations(trajectory, track, planned),
+                *broken,
                 *self._place_violations(flights),
                 *(self._louder.violations(flights) if planned and self._louder else ()),
                 *(self._end_state_violations(flights, profile) if profile else ()),

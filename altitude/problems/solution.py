@@ -1,6 +1,6 @@
 """A scored flight, a front of them, and the choice of one to recommend."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -10,11 +10,13 @@ from ...data.arrays import Floats
 from ...data.departure import Violation
 from ...data.track import Track
 from ...data.trajectory import DISTANCE, FUEL, TIME, Trajectory
+from ...planners.criteria.publication import Publication
 from ..flight.profiles import Profiles
 from ..search.front import knee, spread
 from ..search.problem import non_dominated
 
 Kind = Literal["planned", "reference", "flown"]
+Status = Literal["checked", "draft"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +41,8 @@ class Solution:
     extra_awakenings: float = 0.0  # by Basner's curve
     nox_kg: float | None = None  # unknown for propellers
     nox_below_3000_ft_kg: float | None = None
+    procedure: Publication | None = None  # under design criteria
+    unknown_ground_share: float = 1.0  # of its length, over ground that no terrain covers
 
     @property
     def length_m(self) -> float:
@@ -105,3 +109,8 @@ def shortlist(objectives: Floats, count: int, allowance_kg: float | None) -> lis
         return []
     within = np.flatnonzero(objectives[:, 0] <= (-np.inf if allowance_kg is None else allowance_kg))
     return sorted({*spread(objectives, count).tolist(), knee(objectives), *within[-1:].tolist()})
+
+
+def status_of(solutions: Iterable[Solution]) -> Status:
+    """A route over ground that is not known, wholly or in part, is a draft."""
+    return "draft" if any(one.unknown_ground_share > 0 for one in solutions) else "checked"

@@ -8,6 +8,7 @@ FORMAT = 2
 
 # By table and key: format 1's default, and what format 2 does instead.
 FORMAT_1_DEFAULTS: dict[tuple[str, str], tuple[Any, str]] = {
+    ("rules", "criteria"): ("nominal", "design a procedure to RNP 1 criteria"),
     ("refine", "profile"): ("segments", "keep climbs to NADP 1 or 2"),
     ("noise", "objective"): ("awakenings", "minimise extra awakenings"),
     ("weather", "humidity_percent"): (None, "allow for damp air"),

@@ -67,6 +67,9 @@ def _answer(records: Sequence[_Record], waking: Waking) -> str:
     done = [record for record in records if record["status"] == "done"]
     sentence = f"{len(done)} of {words.counted(len(records), 'case')} found a route."
     compared = [one for one in done if one["sid"] and one["sid"][waking.figure] >= 0.5]
+    if drafts := sum(record["route_status"] == "draft" for record in done):
+        which = "each a draft" if drafts == len(done) else f"{drafts} of them only a draft"
+        sentence = f"{sentence[:-1]}, {which}, as the ground is not known."
     if not compared:
         return sentence
     ratios = [one["recommended"][waking.figure] / one["sid"][waking.figure] for one in compared]
@@ -91,7 +94,7 @@ def _row(record: _Record, waking: Waking) -> dict[str, str | Link]:
 
     return {
         **labels,
-        "Result": Link("report", record["report"]),
+        "Result": Link("draft" if record["route_status"] == "draft" else "report", record["report"]),
         waking.brief.capitalize(): words.number(route[waking.figure]),
         f"{waking.brief.capitalize()} against SID": change(waking.figure),
         "Fuel, kg": words.number(route["comparable_fuel_kg"]),

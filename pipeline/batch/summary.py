@@ -37,6 +37,7 @@ def case_record(ended: Ended) -> dict[str, Any]:
         "noise_objective": result["noise_objective"],
         "population": result["population"],
         "recommended": figures(result["recommended"]),
+        "route_status": result["status"],
         "sid": figures("sid"),
         "warnings": [text for text in result["warnings"] if text not in (*case.notes, *ended.warnings)],
     }
@@ -75,4 +76,5 @@ def case_row(record: Mapping[str, Any]) -> dict[str, Any]:
         "report": record.get("report"),
         "error": record["error"],
         "notes": " ".join(record["notes"]),
+        "route_status": record.get("route_status"),
     }

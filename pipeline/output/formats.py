@@ -20,10 +20,10 @@ def _cell(value: Any) -> Any:
     return f"{value:.13g}" if isinstance(value, float) else value
 
 
-def csv_bytes(rows: Sequence[Mapping[str, Any]]) -> bytes:
-    """The columns of all the rows, in order of appearance. None is an empty cell."""
+def csv_bytes(rows: Sequence[Mapping[str, Any]], columns: Sequence[str] = ()) -> bytes:
+    """These columns and those of all the rows, in order of appearance. None is an empty cell."""
     text = io.StringIO()
-    writer = csv.DictWriter(text, list(dict.fromkeys(column for row in rows for column in row)))
+    writer = csv.DictWriter(text, list(dict.fromkeys(column for row in (columns, *rows) for column in row)))
     writer.writeheader()
     writer.writerows({column: _cell(value) for column, value in row.items()} for row in rows)
     # Excel reads UTF-8 only behind a mark, and many scripts trip over one; plain ASCII needs none.

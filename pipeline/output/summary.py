@@ -5,8 +5,10 @@ from typing import Any
 
 from ...altitude.problems.case import Case
 from ...altitude.problems.impact import Impact
-from ...altitude.problems.solution import Solution
+from ...altitude.problems.solution import Solution, status_of
 from ...data.trajectory import CAS, HEIGHT
+from ...data.units import FT, KT
+from ...planners.criteria.publication import Publication
 from ...planners.field import Field
 from ..findings import Findings, Provenance
 from ..runner import Record, Runner
@@ -32,6 +34,7 @@ def bare_summary(command: str, provenance: Provenance, field: Field, runner: Run
         },
         "solutions": [],
         "recommended": None,
+        "status": provenance.status,
         "warnings": [*provenance.warnings, *runner.warnings],
         "readings": [
             {"source": one.source, "facts": one.facts, "warnings": one.warnings, "credit": one.credit}
@@ -119,6 +122,24 @@ def flight_figures(solution: Solution) -> dict[str, Any]:
         "nox_below_3000_ft_kg": solution.nox_below_3000_ft_kg,
         "accumulated_sel_db": solution.accumulated_sel_db,
         "violations": [asdict(broken) for broken in solution.violations],
+        "status": status_of([solution]),
+        "procedure": procedure_record(solution.procedure),
+    }
+
+
+def procedure_record(procedure: Publication | None) -> dict[str, Any]:
+    """Under nominal rules nothing is published, and every field but the first is empty."""
+    until_m = procedure.gradient_until_m if procedure else None
+    return {
+        "criteria": procedure.criteria if procedure else "nominal",
+        "climb_gradient_percent": procedure.gradient_percent if procedure else None,
+        "gradient_until_ft": None if until_m is None else round(until_m / FT),
+        "controlling_obstacle": asdict(procedure.controlling)
+        if procedure and procedure.controlling
+        else None,
+        "speed_limits_kt": sorted({round(one.cas_ms / KT) for one in procedure.speed_limits})
+        if procedure
+        else [],
     }
 
 
@@ -166,5 +187,16 @@ def _robustness(findings: Findings) -> dict[str, Any] | None:
     return {
         "gain_range_percent": review.gain_range_percent,
         "track_alone_awakenings": review.track_alone_awakenings,
+        "track_alone_extra_awakenings": review.track_alone.extra_awakenings,
+        "sid_on_best_climb": _best_climb(review.sid_on_best_climb, findings),
+        "types": [asdict(verdict) for verdict in review.types],
         "trials": [{**asdict(trial), "gain_percent": trial.gain_percent} for trial in review.trials],
     }
+
+
+def _best_climb(best: Solution | None, findings: Findings) -> dict[str, Any] | None:
+    if best is None or findings.reference is None:
+        return None
+    ours, theirs = (findings.waking.of(one) for one in (best, findings.reference))
+    gain = 100 * (1 - ours / theirs) if theirs else None
+    return {**flight_figures(best), "climb": _climb(best), "gain_percent": gain}

@@ -14,9 +14,10 @@ from ...data.trajectory import BANK, CAS, DISTANCE, FUEL, HEIGHT, TAS, THRUST, T
 from ...data.units import LBF
 from ...planners.procedures.coded_leg import CodedLeg
 from ...planners.procedures.coding import code_legs
-from ..findings import Findings
+from ..findings import Findings, Provenance
 from .formats import csv_bytes, lines_geojson
 from .kml import legs_kml
+from .procedures import procedure_files, record_files
 from .summary import solution_records
 
 
@@ -47,7 +48,9 @@ def ground_points(solution: Solution) -> Floats:
 def coded_legs(case: Case, solution: Solution) -> tuple[CodedLeg, ...]:
     """The coding table of a planned solution."""
     assert solution.track is not None
-    return code_legs(solution.track, case.field.frame, case.mission.departure, solution.trajectory)
+    return code_legs(
+        solution.track, case.field.frame, case.mission.departure, solution.trajectory, solution.procedure
+    )
 
 
 def flat(record: Mapping[str, Any]) -> dict[str, Any]:
@@ -79,7 +82,7 @@ class Entry:
         return cls(row, [ListedFlight(solution.id, solution)])
 
 
-def study_files(case: Case, title: str, entries: Sequence[Entry]) -> dict[str, bytes]:
+def study_files(case: Case, provenance: Provenance, entries: Sequence[Entry]) -> dict[str, bytes]:
     """The files that every study writes: its table, its lines, and each flight's trajectory and legs."""
     frame, lines, files = case.field.frame, [], {}
     for entry in entries:
@@ -91,7 +94,7 @@ def study_files(case: Case, title: str, entries: Sequence[Entry]) -> dict[str, b
                 one.solution.trajectory, frame, case.mission.elevation_m
             )
         if entry.row["kind"] == "planned":
-            files |= _coding_files(case, title, entry)
+            files |= _coding_files(case, provenance, entry)
     return {
         "front.csv": csv_bytes([entry.row for entry in entries]),
         "routes.geojson": lines_geojson(frame, lines),
@@ -99,18 +102,22 @@ def study_files(case: Case, title: str, entries: Sequence[Entry]) -> dict[str, b
     }
 
 
-def _coding_files(case: Case, title: str, entry: Entry) -> dict[str, bytes]:
+def _coding_files(case: Case, provenance: Provenance, entry: Entry) -> dict[str, bytes]:
     name, legs = entry.row["id"], {one.id: coded_legs(case, one.solution) for one in entry.flights}
     table = csv_bytes(
         [{"id": name, **one.leg_columns, **asdict(leg)} for one in entry.flights for leg in legs[one.id]]
     )
     files = {f"legs/{name}.csv": table}
     if entry.row["recommended"]:
-        files |= {"legs.csv": table, "legs.kml": legs_kml(title, legs).encode()}
+        files |= {"legs.csv": table, "legs.kml": legs_kml(provenance.title, legs).encode()}
+        drawn = {one.id: one.solution for one in entry.flights if one.line_columns is not None}
+        files |= record_files(case, provenance.airport, [legs[name] for name in drawn]) | procedure_files(
+            case, drawn
+        )
     return files
 
 
 def solution_files(findings: Findings) -> dict[str, bytes]:
     pairs = zip(solution_records(findings), findings.solutions, strict=True)
     entries = [Entry.of(record, solution, findings.recommended_id) for record, solution in pairs]
-    return study_files(findings.case, findings.provenance.title, entries)
+    return study_files(findings.case, findings.provenance, entries)

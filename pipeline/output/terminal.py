@@ -25,12 +25,14 @@ from rich.progress import (
 from rich.table import Table
 from rich.text import Text
 
+from ...data.words import CRITERIA_NAMES
 from ..waking import waking_for
 
 if TYPE_CHECKING:
     from .outcome import Outcome
 
 _WIDTH_OFF_TERMINAL = 160
+_KEPT = {"checked": "kept", "draft": "draft"}
 
 
 def printable(text: str) -> str:
@@ -128,7 +130,7 @@ def _print_solutions(summary: Mapping[str, Any]) -> None:
             "s": f"{one['time_s']:,.0f}",
             "fuel kg": against(one, sid, "comparable_fuel_kg" if compares else "fuel_kg"),
             waking.column: against(one, sid, waking.figure),
-            "rules": f"{len(one['violations'])} broken" if one["violations"] else "kept",
+            "rules": f"{len(one['violations'])} broken" if one["violations"] else _KEPT[one["status"]],
         }
         if objective not in ("extra-awakenings", "awakenings"):
             row[objective] = f"{one['noise']:,.1f}"
@@ -154,6 +156,22 @@ def _print_readings(summary: Mapping[str, Any]) -> None:
             _say_wrapped("  ", fact)
 
 
+def _procedure_lines(summary: Mapping[str, Any]) -> Iterator[str]:
+    if summary["status"] == "draft":
+        yield "Draft: the ground under the route is not known, so it may fly into terrain."
+    route = next((one for one in summary["solutions"] if one["id"] == summary["recommended"]), None)
+    if route and (procedure := route["procedure"])["climb_gradient_percent"] is not None:
+        until = f" to {procedure['gradient_until_ft']:,} ft" if procedure["gradient_until_ft"] else ""
+        decides = f", for {found['name']}" if (found := procedure["controlling_obstacle"]) else ""
+        speeds = " and ".join(f"{speed} kt" for speed in procedure["speed_limits_kt"])
+        limits = f"; turns limited to {speeds}" if speeds else ""
+        gradient = f"{procedure['climb_gradient_percent']:g} %{until}{decides}"
+        yield f"Procedure: {CRITERIA_NAMES[procedure['criteria']]}; climb at {gradient}{limits}."
+    best = (summary.get("robustness") or {}).get("sid_on_best_climb") or {}
+    if (gain := best.get("gain_percent")) is not None:
+        yield f"With no new route, the SID on its own best NADP climb would gain {gain:.0f} %."
+
+
 def print_outcome(outcome: "Outcome") -> None:
     summary = outcome.summary
     say(summary["name"])
@@ -166,8 +184,13 @@ def print_outcome(outcome: "Outcome") -> None:
         _print_readings(summary)
     for remark in outcome.remarks:
         say(remark)
+    for line in _procedure_lines(summary):
+        _say_wrapped("", line)
     if gains := (summary.get("robustness") or {}).get("gain_range_percent"):
-        say(f"With other masses, weather and scatter, awakenings fall by {gains[0]:.0f} to {gains[1]:.0f} %.")
+        say(
+            f"With other masses, weather, scatter and levels, awakenings fall by {gains[0]:.0f} to "
+            f"{gains[1]:.0f} %."
+        )
     say()
     for warning in summary["warnings"]:
         _say_wrapped("Note: ", warning)

@@ -10,11 +10,12 @@ from .basis import assumptions
 from .drawing import Drawing, Figure
 from .gis import gis_files
 from .page import Table, Tile, encoded, render
+from .procedure import ProcedureSheet, procedure_sheet, type_table
 from .routes import maps as route_maps
 from .routes import tables as route_tables
 from .routes.answer import Answer, answer_for, flown_sentence, further_figures, gain_split, shifts
 from .routes.choices import Choice, Choices
-from .routes.climb_words import climb_table
+from .routes.climb_words import climb_alone, climb_table
 from .routes.front import front_chart
 from .routes.profiles import beneath_each, profile_charts
 
@@ -34,6 +35,8 @@ class _Sheet:
     checks: Table
     climb: Table | None
     legs: Table | None
+    procedure: ProcedureSheet | None
+    is_draft: bool
 
 
 def report(findings: Findings, bench: SearchContext) -> dict[str, bytes]:
@@ -57,6 +60,8 @@ def report(findings: Findings, bench: SearchContext) -> dict[str, bytes]:
         planners=route_tables.planner_table(choices),
         flights=route_tables.flight_table(choices),
         trials=route_tables.trial_table(choices),
+        types=type_table(findings.review.types if findings.review else ()),
+        climb_alone=climb_alone(findings),
         assumptions=assumptions(findings.case, findings.provenance),
     )
     alone = {name: figure.wide.standalone(choices.first.id) for name, figure in figures.items()}
@@ -98,4 +103,6 @@ def _sheet(choices: Choices, choice: Choice) -> _Sheet:
         route_tables.check_table(findings, one),
         climb_table(findings.case.mission, one.trajectory, one.profile) if one.profile else None,
         route_tables.leg_table(findings.case, one) if one.kind == "planned" else None,
+        procedure_sheet(one.procedure) if one.kind == "planned" else None,
+        one.kind == "planned" and one.unknown_ground_share > 0,
     )

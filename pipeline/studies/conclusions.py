@@ -1,5 +1,7 @@
 """Gather a study's stages into its findings: which solutions to show, which to recommend, what to warn of."""
 
+import math
+import shlex
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -7,7 +9,8 @@ from typing import Literal
 
 import numpy as np
 
-from ...altitude.problems.solution import Designs, Solution, front_of, recommend
+from ...altitude.problems.review import Review
+from ...altitude.problems.solution import Designs, Solution, front_of, recommend, status_of
 from ...data.errors import NoRouteError
 from ...data.features import Reading
 from ...data.scenario.migrate import format_note
@@ -20,6 +23,7 @@ from ..cautions import cautions
 from ..fetch.area import outgrown_note
 from ..findings import Findings, Provenance
 from ..study import DEFAULT_MASS_SHARE, Study
+from ..waking import waking_for
 from .aircraft_notes import aircraft_warnings
 
 # How far a study goes: `assess` plans nothing.
@@ -41,15 +45,19 @@ def findings_of(study: Study, depth: Depth) -> Findings:
     scored = tuple({one.id: one for one in (*solutions, *baselines)}.values())
     review = None
     if recommended and designs:
-        departure = sid_departure or study.departure
-        review = study.step(steps.robustness, case, recommended, sid, departure, scenario.aircraft.procedure)
+        review = _review(study, recommended)
     notes = [
         *_route_notes(routes),
         *(designs.notes if designs else ()),
         *_comparison_warnings(recommended, sid),
     ]
     return Findings(
-        provenance=provenance_of(study, [*flight_warnings(study), *notes], [*study.flown[1]]),
+        provenance=provenance_of(
+            study,
+            [*flight_warnings(study), *notes],
+            study.flown[1],
+            [recommended] if recommended else planned or solutions,
+        ),
         case=case,
         objective=study.objective.name,
         contours_db=scenario.noise.contours_db,
@@ -64,6 +72,28 @@ def findings_of(study: Study, depth: Depth) -> Findings:
         ),
         review=review,
     )
+
+
+def _review(study: Study, route: Solution) -> Review:
+    (sid, departure, _), published, climb = (
+        study.reference,
+        study.published[0],
+        study.scenario.aircraft.procedure,
+    )
+    measure = waking_for(study.objective.name).figure
+    review = study.step(
+        steps.robustness, study.design_case, route, sid, departure or study.departure, climb, measure
+    )
+    if sid and published:
+        review = replace(
+            review,
+            sid_on_best_climb=study.step(steps.best_climb, study.case, published, sid, study.objective),
+        )
+    if route.procedure:
+        review = replace(
+            review, types=study.step(steps.other_types, study.case, route, study.step(steps.bundled_types))
+        )
+    return review
 
 
 def _to_show(designs: Designs, sid: Solution | None) -> tuple[Solution, ...]:
@@ -128,11 +158,16 @@ def flight_warnings(study: Study) -> Iterator[str]:
 
 
 def provenance_of(
-    study: Study, warnings: Sequence[str] = (), readings: Sequence[Reading] = (), routes: bool = True
+    study: Study,
+    warnings: Sequence[str] = (),
+    readings: Sequence[Reading] = (),
+    judged: Sequence[Solution] = (),
+    routes: bool = True,
 ) -> Provenance:
     """With the readings and warnings of the field, the SID's file and the places, and any others given.
 
-    A study that scores no `routes` has no use for the first three.
+    Its status is that of the `judged` flights. A study that scores no `routes` has no use for the first
+    three.
     """
     scenario, field = study.scenario, study.field
     read = (*field.readings, *study.published[1], *study.places[1], *readings) if routes else tuple(readings)
@@ -140,7 +175,13 @@ def provenance_of(
     found[:0] = filter(None, [outgrown_note(scenario, study.frame, study.grid)])
     if routes and field.terrain is None:
         beyond = f" beyond the {len(field.peaks)} listed peaks" if field.peaks else ""
-        found.append(f"Terrain was not checked{beyond}. Give an elevation raster with --terrain.")
+        draft = ", so every route is a draft" if judged else ""
+        found.append(f"Terrain was not checked{beyond}{draft}. {_get_terrain(study)}")
+    elif share := max((one.unknown_ground_share for one in judged), default=0.0):
+        found.append(
+            f"No terrain covers the ground along {math.ceil(100 * share)} % of the route, so it is a draft. "
+            f"{_get_terrain(study)} Near the study area's edge, raise field.margin_km too."
+        )
     found += filter(None, [format_note(scenario, scenario.format)])
     return Provenance(
         title=scenario.name,
@@ -152,7 +193,13 @@ def provenance_of(
         input_hashes=_input_hashes(study),
         readings=read,
         warnings=tuple(dict.fromkeys([*found, *warnings])),
+        status=status_of(judged) if judged else None,
     )
+
+
+def _get_terrain(study: Study) -> str:
+    command = f"quietclimb fetch {shlex.quote(Path(study.scenario.source).name)}"
+    return f"Run `{command}`, or give an elevation raster with --terrain."
 
 
 def _input_hashes(study: Study) -> dict[str, str]:

@@ -9,11 +9,13 @@ import shapely
 from ...data.arrays import Floats
 from ...data.departure import Departure, Violation
 from ...data.features import Zone
+from ...data.scenario.rules import CLIMB_RATE_TOP_M
 from ...data.track import Track, Tracks
 from ...data.trajectory import Flights, Trajectory
 from ...data.units import FT, KT
+from ..criteria.formulas import START_HEIGHT_M
 from ..field import Field
-from ..obstacles.terrain import Ground
+from ..obstacles.terrain import Ground, end_elevation_m
 from ..procedures.coded_leg import NEAR_FIX_M
 from . import flight
 from . import map as on_map
@@ -31,20 +33,21 @@ from .path import (
     find_passes,
     paths_of,
 )
-from .rules import boundary_rule, fix_rules, flight_rules, ground_rules, zone_rule
+from .rules import Rule, boundary_rule, fix_rules, flight_rules, ground_rules, zone_rule
 
 # How far the heading may change before a turn has begun. Published fixes lie a little off the centreline, and
 # a flown track drifts: PANS-OPS calls a departure straight up to 15 degrees.
 _PUBLISHED_STRAIGHT_RAD = math.radians(3.0)
 _FLOWN_STRAIGHT_RAD = math.radians(15.0)
 _AT_LIMIT_M = 1.0
+_GRADIENT_TOP_M, _HOLDING_M = 10_000 * FT, 200 * FT
 _WIND_CAVEAT = " Where airspeed is estimated from ground speed, the wind may account for this."
 
 
 class Checker:
     """The rules of one departure over one field, prepared once for many flights."""
 
-    def __init__(self, field: Field, departure: Departure) -> None:
+    def __init__(self, field: Field, departure: Departure, edge_margin_m: float = 0.0) -> None:
         self._frame, self._departure, self._limits = field.frame, departure, _limits(departure)
         fixes, rules, ground = departure.fixes, departure.rules, Ground.of(field, departure)
         self._fix_points = np.array([(fix.x_m, fix.y_m) for fix in fixes], float)
@@ -54,7 +57,7 @@ class Checker:
         ).T
 
         zones = _zones(field, departure)
-        boundaries = [shapely.box(*field.grid.bounds)]
+        boundaries = [shapely.box(*field.grid.bounds).buffer(-edge_margin_m, join_style="mitre")]
         volume_rules = [
             *map(zone_rule, zones),
             boundary_rule("map_edge", "the study area", planned_only=True),
@@ -62,6 +65,7 @@ class Checker:
         if departure.corridor is not None:
             boundaries.append(departure.corridor)
             volume_rules.append(boundary_rule("corridor", "the corridor", planned_only=False))
+        self._airspace_rules = volume_rules
         self._volumes = on_map.volumes_of(zones, boundaries)
         self._from_m = np.array([0.0] * len(zones) + [departure.runway.length_m] * len(boundaries))
         waived = departure.waived_zones if departure.first_fix else ()
@@ -75,6 +79,7 @@ class Checker:
             *map(float, (departure.runway.length_m, rate, rules.terrain_clearance_m, ground.flat_limit_m))
         )
 
+        self._procedure_limits = _procedure_limits(self._limits, field, departure, ground)
         self._rules = [
             *flight_rules(departure),
             *(rule for fix in fixes for rule in fix_rules(fix, fix is departure.first_fix)),
@@ -84,68 +89,126 @@ class Checker:
         self._tolerance = np.array([rule.tolerance * rule.in_si for rule in self._rules])
         self._scale = np.array([rule.scale * rule.in_si for rule in self._rules])
 
-    def total(self, flights: Flights, tracks: Tracks | None) -> Floats:
+    def total(
+        self,
+        flights: Flights,
+        tracks: Tracks | None,
+        gradients: Floats | None = None,
+        excused_m: Floats | float = 0.0,
+    ) -> Floats:
         """Each planned flight's sum of scaled excesses: 0 exactly when `violations` finds none.
 
-        There is a track for each flight, or one for all. Without tracks the legs are not checked.
+        There is a track for each flight, or one for all. Without tracks the legs are not checked. A procedure
+        gives `gradients` instead, as `Designed` has them. A flight may be `excused_m[flight, fix]` too low.
         """
-        excess = self._measure(flights, tracks, planned=True)[1][:, :, EXCESS]
+        excess = self._measure(flights, tracks, True, gradients, excused_m)[1][:, :, EXCESS]
         return np.asarray(np.sum(excess / self._scale, axis=1, where=excess > self._tolerance))
 
     def violations(
-        self, trajectory: Trajectory, track: Track | None, planned: bool = True
+        self,
+        trajectory: Trajectory,
+        track: Track | None,
+        planned: bool = True,
+        gradients: Floats | None = None,
+        excused_m: Floats | float = 0.0,
     ) -> tuple[Violation, ...]:
         """Each broken rule at its worst, in the order flown.
 
         A flight that is not planned need not pass over the fixes, stay on the map or have few legs. If it has
         no track either, it was really flown, and the tolerances are those of surveillance data.
         """
-        paths, worst = self._measure(Flights.of([trajectory]), Tracks.of([track]) if track else None, planned)
-        points, flown = paths.points[: paths.starts[1]], not planned and track is None
-        found = []
-        for rule, (excess_si, where_m, detail) in zip(self._rules, worst[0].tolist(), strict=True):
+        tracks = Tracks.of([track]) if track else None
+        paths, worst = self._measure(Flights.of([trajectory]), tracks, planned, gradients, excused_m)
+        return self._worded(self._rules, paths, worst[0], planned, not planned and track is None)
+
+    def total_in_airspace(self, flights: Flights) -> Floats:
+        """`total`, of the zones and the corridor alone."""
+        excess, rules = self._in_airspace(flights)[1][:, :, EXCESS], self._airspace_rules
+        scale = [math.inf if rule.planned_only else rule.scale for rule in rules]
+        return np.asarray(np.sum(excess / scale, axis=1, where=excess > [rule.tolerance for rule in rules]))
+
+    def violations_in_airspace(self, trajectory: Trajectory) -> tuple[Violation, ...]:
+        paths, worst = self._in_airspace(Flights.of([trajectory]))
+        return self._worded(self._airspace_rules, paths, worst[0], planned=False, flown=False)
+
+    def too_low_m(self, trajectory: Trajectory) -> Floats:
+        """By how much a flight that was not planned misses each fix's minimum altitude."""
+        passes = self._passes(Flights.of([trajectory]), planned=False)[1]
+        return np.asarray(np.fmax(self._fix_limits[0] - passes[0, :, ALTITUDE], 0.0))
+
+    def radius_shares(self, flights: Flights, tracks: Tracks) -> Floats:
+        """By `[flight, turn]`, for tracks whose straights and turns alternate: see `tightest_radii`."""
+        shares = np.zeros((len(flights), tracks.length_m.shape[1] // 2))
+        flight.tightest_radii(flights.nodes, flights.counts, _plain(tracks.length_m), self._limits, shares)
+        return shares
+
+    def _worded(
+        self, rules: list[Rule], paths: Paths, worst: Floats, planned: bool, flown: bool
+    ) -> tuple[Violation, ...]:
+        points, found = paths.points[: paths.starts[1]], []
+        for rule, (excess_si, where_m, detail) in zip(rules, worst.tolist(), strict=True):
             tolerance = rule.flown_tolerance if flown else rule.tolerance
             if excess_si > tolerance * rule.in_si and (planned or not rule.planned_only):
                 x_m, y_m = (float(np.interp(where_m, points[:, ALONG], points[:, c])) for c in (EAST, NORTH))
-                lat, lon = self._frame.position(x_m, y_m)
-                excess = excess_si / rule.in_si
-                message = f"It {rule.words(excess, detail)}, {where_m / 1000:.1f} km from brake release."
-                message += _WIND_CAVEAT if flown and rule.unit == "kt" else ""
-                found.append(Violation(rule.name, message, where_m, lat, lon, excess, rule.unit))
+                broken = rule.violation(excess_si, where_m, detail, *self._frame.position(x_m, y_m))
+                caveat = _WIND_CAVEAT if flown and rule.unit == "kt" else ""
+                found.append(replace(broken, message=broken.message + caveat))
         return tuple(sorted(found, key=lambda violation: violation.distance_m))
 
-    def _measure(self, flights: Flights, tracks: Tracks | None, planned: bool) -> tuple[Paths, Floats]:
-        """`worst[flight, rule]`, in SI and in the order of `_rules`."""
-        flights = Flights(_plain(flights.nodes), np.require(flights.counts, np.int64, ["C", "W"]))
+    def _passes(self, flights: Flights, planned: bool) -> tuple[Paths, Floats]:
         paths = paths_of(flights, float(self._departure.runway.elevation_m))
         passes = np.full((len(flights), len(self._fix_points), SPEED + 1), np.nan)
         find_passes(*paths, self._fix_points, math.inf if planned else NEAR_FIX_M, passes)
+        return paths, passes
+
+    def _in_airspace(self, flights: Flights) -> tuple[Paths, Floats]:
+        paths, passes = self._passes(flights, planned=True)
+        return paths, self._in_volumes(paths, passes)
+
+    def _measure(
+        self,
+        flights: Flights,
+        tracks: Tracks | None,
+        planned: bool,
+        gradients: Floats | None,
+        excused_m: Floats | float,
+    ) -> tuple[Paths, Floats]:
+        """`worst[flight, rule]`, in SI and in the order of `_rules`."""
+        flights = Flights(_plain(flights.nodes), np.require(flights.counts, np.int64, ["C", "W"]))
+        paths, passes = self._passes(flights, planned)
         parts = (
-            self._in_flight(flights, tracks, passes, planned),
-            self._at_fixes(passes),
+            self._in_flight(flights, tracks, passes, planned, gradients),
+            self._at_fixes(passes, excused_m),
             self._in_volumes(paths, passes),
             self._over_ground(paths),
         )
         return paths, np.concatenate(parts, axis=1)
 
-    def _in_flight(self, flights: Flights, tracks: Tracks | None, passes: Floats, planned: bool) -> Floats:
-        nodes, counts, limits = flights.nodes, flights.counts, self._limits
+    def _in_flight(
+        self, flights: Flights, tracks: Tracks | None, passes: Floats, planned: bool, gradients: Floats | None
+    ) -> Floats:
+        nodes, counts, elevation_m = flights.nodes, flights.counts, self._departure.runway.elevation_m
+        limits = self._limits if gradients is None else self._procedure_limits
         if not planned:
             limits = limits._replace(straight_rad=_PUBLISHED_STRAIGHT_RAD if tracks else _FLOWN_STRAIGHT_RAD)
         legs = (tracks.length_m, tracks.curvature) if tracks else (np.empty((1, 0)), np.empty((1, 0)))
         lengths, curvatures = (_plain(np.broadcast_to(v, (len(flights), v.shape[1]))) for v in legs)
-        caps_m = self._fix_limits[1] - self._departure.runway.elevation_m
+        published = np.zeros((len(flights), 2))
+        published[:] = (0.0, -math.inf) if gradients is None else gradients - (0.0, elevation_m)
         worst = np.zeros((len(flights), flight.FLIGHT_RULES, 3))
         flight.check_nodes(nodes, counts, limits, worst)
-        flight.check_gradient(nodes, counts, limits, passes, caps_m, worst)
+        flight.check_gradient(
+            nodes, counts, limits, published, passes, self._fix_limits[1] - elevation_m, worst
+        )
         flight.check_first_turn(nodes, counts, lengths, curvatures, limits, worst)
-        flight.check_legs(nodes, counts, lengths, curvatures, limits, passes, worst)
+        if gradients is None or not planned:  # the criteria have stricter rules for a procedure's legs
+            flight.check_legs(nodes, counts, lengths, curvatures, limits, passes, worst)
         return worst
 
-    def _at_fixes(self, passes: Floats) -> Floats:
+    def _at_fixes(self, passes: Floats, excused_m: Floats | float) -> Floats:
         lowest, highest, fastest, heading = self._fix_limits
         excesses = (
-            lowest - passes[..., ALTITUDE],
+            lowest - excused_m - passes[..., ALTITUDE],
             passes[..., ALTITUDE] - highest,
             passes[..., SPEED] - fastest,
             passes[..., MISS],
@@ -196,12 +259,16 @@ def _limits(departure: Departure) -> flight.Limits:
     rules, ceiling, elevation_m = departure.rules, departure.ceiling, departure.runway.elevation_m
     limits = flight.Limits(
         runway_m=departure.runway.length_m,
-        turn_height_m=rules.min_turn_height_m,
+        turn_height_m=departure.turn_height_m,
         straight_rad=0.0,
         low_bank_rad=math.radians(rules.max_bank_low_deg),
         middle_bank_rad=math.radians(rules.max_bank_middle_deg),
         high_bank_rad=math.radians(rules.max_bank_high_deg),
         gradient=rules.min_climb_gradient_percent / 100,
+        gradient_start_m=0.0,
+        gradient_top_m=_GRADIENT_TOP_M,
+        holding_m=_HOLDING_M,
+        climb_rate_top_m=CLIMB_RATE_TOP_M - elevation_m,
         speed_ms=rules.speed_limit_kt * KT,
         speed_below_m=rules.speed_limit_below_ft * FT - elevation_m - _AT_LIMIT_M,
         ceiling_m=ceiling.altitude_m - elevation_m if ceiling else math.inf,
@@ -211,3 +278,17 @@ def _limits(departure: Departure) -> flight.Limits:
         legs=rules.max_legs,
     )
     return flight.Limits(*map(float, limits))
+
+
+def _procedure_limits(
+    limits: flight.Limits, field: Field, departure: Departure, ground: Ground
+) -> flight.Limits:
+    """Obstacles are cleared from the gradient, so a flight must keep it exactly, and as high as any needs."""
+    elevation_m = departure.runway.elevation_m
+    rise_m = end_elevation_m(field.terrain, departure.runway) - elevation_m
+    summit_m = max(ground.top_m.max(), ground.peak_discs[:, 3].max(initial=-math.inf))
+    return limits._replace(
+        gradient_start_m=float(rise_m + START_HEIGHT_M),
+        gradient_top_m=float(max(_GRADIENT_TOP_M, summit_m + departure.rules.max_clearance_m - elevation_m)),
+        holding_m=0.0,
+    )

@@ -4,24 +4,23 @@ import math
 from typing import NamedTuple
 
 from ...data.arrays import Floats, Ints
-from ...data.scenario.rules import LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M
-from ...data.trajectory import BANK, CAS, CURVATURE, DISTANCE, GROUND_SPEED, HEIGHT, TAS
+from ...data.scenario.rules import LEAST_CLIMB_RATE_MS, LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M
+from ...data.trajectory import BANK, CAS, CURVATURE, DISTANCE, GROUND_SPEED, HEIGHT, TAS, TIME
 from ...data.units import FT
 from ..geometry.turn_room import FULL_TURN_RAD
 from ..procedures.coded_leg import LONGEST_ARC_RAD, ON_FIX_M
 from .path import ALONG, helper, kernel, note, numbered
 
-FLIGHT_RULES = 11
-LIFT_OFF, BANK_ANGLE, GRADIENT, DESCENT, DECELERATION, SPEED_LIMIT, CEILING = numbered(7)
-TURN_HEIGHT, TURN_ON_RUNWAY, LEG_LENGTH, LEG_COUNT = numbered(FLIGHT_RULES)[7:]
+FLIGHT_RULES = 12
+LIFT_OFF, BANK_ANGLE, GRADIENT, DESCENT, DECELERATION, SPEED_LIMIT, CEILING, CLIMB_RATE = numbered(8)
+TURN_HEIGHT, TURN_ON_RUNWAY, LEG_LENGTH, LEG_COUNT = numbered(FLIGHT_RULES)[8:]
 
-_GRADIENT_TOP_M = 10_000 * FT
-_HOLDING_M = 200 * FT  # this far below a cap still counts as holding it
+_MACH_HELD_FROM_M = 5000 * FT
 _MACH_HELD_FROM_MS = 140.0
 _CAS_LOSS_PER_M = (
     9e-5  # at constant Mach, CAS goes at most as the square root of pressure; this is in cold air
 )
-_NO_LENGTH_M = 1e-3
+_NO_LENGTH_M, _LEVEL_M = 1e-3, 0.1
 
 
 class Limits(NamedTuple):
@@ -34,6 +33,10 @@ class Limits(NamedTuple):
     middle_bank_rad: float
     high_bank_rad: float
     gradient: float
+    gradient_start_m: float  # over the runway's end
+    gradient_top_m: float
+    holding_m: float  # this far below a cap still counts as holding it
+    climb_rate_top_m: float
     speed_ms: float
     speed_below_m: float
     ceiling_m: float
@@ -41,6 +44,13 @@ class Limits(NamedTuple):
     exit_floor_m: float
     leg_s: float
     legs: float
+
+
+@helper
+def _bank_limit_rad(limits: Limits, height_m: float) -> float:
+    if height_m > MIDDLE_BANK_TOP_M:
+        return limits.high_bank_rad
+    return limits.low_bank_rad if height_m <= LOW_BANK_TOP_M else limits.middle_bank_rad
 
 
 @kernel
@@ -55,11 +65,19 @@ def check_nodes(nodes: Floats, counts: Ints, limits: Limits, worst: Floats) -> N
             if highest <= 0.0:
                 lift_off = distance
                 continue
-            limit = limits.high_bank_rad
-            if height <= MIDDLE_BANK_TOP_M:
-                limit = limits.low_bank_rad if height <= LOW_BANK_TOP_M else limits.middle_bank_rad
-            if height > _GRADIENT_TOP_M / 2 and nodes[flight, node, TAS] > _MACH_HELD_FROM_MS:
+            limit = _bank_limit_rad(limits, height)
+            if height > _MACH_HELD_FROM_M and nodes[flight, node, TAS] > _MACH_HELD_FROM_MS:
                 fastest *= 1 - _CAS_LOSS_PER_M * max(height - before, 0.0)
+            if before < height <= limits.climb_rate_top_m and node:  # only a cap holds a flight level
+                rate = (height - before) / (nodes[flight, node, TIME] - nodes[flight, node - 1, TIME])
+                note(
+                    worst,
+                    flight,
+                    CLIMB_RATE,
+                    (LEAST_CLIMB_RATE_MS - rate) * (height > before + _LEVEL_M),
+                    distance,
+                    rate,
+                )
             fastest, before = max(fastest, cas), height
             note(worst, flight, BANK_ANGLE, abs(nodes[flight, node, BANK]) - limit, distance, limit)
             note(worst, flight, DESCENT, highest - height, distance, highest)
@@ -73,23 +91,42 @@ def check_nodes(nodes: Floats, counts: Ints, limits: Limits, worst: Floats) -> N
 
 @kernel
 def check_gradient(
-    nodes: Floats, counts: Ints, limits: Limits, passes: Floats, fix_caps_m: Floats, worst: Floats
+    nodes: Floats,
+    counts: Ints,
+    limits: Limits,
+    published: Floats,
+    passes: Floats,
+    fix_caps_m: Floats,
+    worst: Floats,
 ) -> None:
-    """The least height grows from the runway's end, waits at each cap ahead, and goes on from it."""
+    """The least height grows from the runway's end, waits at each cap ahead, and goes on from it.
+
+    `published[flight]` is a steeper gradient, and the height up to which it holds.
+    """
     for flight in range(len(counts)):
         final = max(nodes[flight, counts[flight] - 1, HEIGHT], limits.exit_floor_m)
-        top = min(final - _HOLDING_M, _GRADIENT_TOP_M)
-        least, before = 0.0, limits.runway_m
+        top = min(final - limits.holding_m, limits.gradient_top_m)
+        least, before = limits.gradient_start_m, limits.runway_m
+        at_end = _at(nodes, counts, flight, before, HEIGHT)
+        note(worst, flight, GRADIENT, least - at_end, before, least)
         for node in range(counts[flight]):
             distance = nodes[flight, node, DISTANCE]
             if distance <= before:
                 continue
-            least = min(least + limits.gradient * (distance - before), top)
-            if before <= limits.ceiling_until_m:
-                least = min(least, limits.ceiling_m - _HOLDING_M)
+            steep, steep_m = published[flight, 0], 0.0
+            if least < published[flight, 1]:
+                steep_m = min((published[flight, 1] - least) / steep, distance - before)
+            # The line bends where the steep part ends, and may be furthest above the flight there.
+            bend = min(least + steep * steep_m, top)
+            least = min(bend + limits.gradient * (distance - before - steep_m), top)
+            if before < limits.ceiling_until_m - _NO_LENGTH_M:
+                least = min(least, limits.ceiling_m - limits.holding_m)
             for fix in range(len(fix_caps_m)):
-                if before <= passes[flight, fix, ALONG]:
-                    least = min(least, fix_caps_m[fix] - _HOLDING_M)
+                if before < passes[flight, fix, ALONG] - ON_FIX_M:
+                    least = min(least, fix_caps_m[fix] - limits.holding_m)
+            if 0 < steep_m < distance - before:
+                there = _at(nodes, counts, flight, before + steep_m, HEIGHT)
+                note(worst, flight, GRADIENT, min(bend, least) - there, before + steep_m, min(bend, least))
             before = distance
             note(worst, flight, GRADIENT, least - nodes[flight, node, HEIGHT], distance, least)
 
@@ -165,3 +202,19 @@ def check_legs(
                 note(worst, flight, LEG_LENGTH, needed - straight, middle, straight)
             straight, last_turn = 0.0, turn
         note(worst, flight, LEG_COUNT, count - limits.legs, end, count)
+
+
+@kernel
+def tightest_radii(nodes: Floats, counts: Ints, lengths_m: Floats, limits: Limits, shares: Floats) -> None:
+    """For each turn (the odd legs), the share of its radius at which the flight reaches the bank limit."""
+    for flight in range(len(counts)):
+        row, node, end_m = flight % len(lengths_m), 0, 0.0
+        for turn in range(shares.shape[1]):
+            start_m = end_m + lengths_m[row, 2 * turn]
+            end_m = start_m + lengths_m[row, 2 * turn + 1]
+            while node < counts[flight] and nodes[flight, node, DISTANCE] <= end_m + _NO_LENGTH_M:
+                if nodes[flight, node, DISTANCE] >= start_m - _NO_LENGTH_M:
+                    limit = _bank_limit_rad(limits, nodes[flight, node, HEIGHT])
+                    share = math.tan(abs(nodes[flight, node, BANK])) / math.tan(limit)
+                    shares[flight, turn] = max(shares[flight, turn], share)
+                node += 1

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...data.arrays import Floats, Ints
 from ...data.compiled import compiled_with
+from ...data.scenario.rules import SCATTER_M
 from ...data.trajectory import CAS, CURVATURE, DISTANCE, HEIGHT, Flights, X, Y
 from ..procedures.coded_leg import OVERHEAD_M
 
@@ -25,6 +26,7 @@ EXCESS, WHERE, DETAIL = range(3)
 EAST, NORTH, ALONG, ALTITUDE, SPEED, BEND = numbered(6)  # a point; BEND is the curvature from there on
 MISS, HEADING = EAST, NORTH  # a pass over a fix is a point with these in place of its position
 
+_SCATTER_GROWTH = 0.03  # of the deviation, from the runway's end
 _SAG_M = 1.0  # chords stay this close to their arcs
 _LAST_POINTS = 8  # the very last may coincide, and so have no heading
 _MOST_CHORDS = 64  # between two nodes: a flown track's curvature may be wild
@@ -86,6 +88,29 @@ def _trace(nodes: Floats, counts: Ints, elevation_m: float, points: Floats, star
                 points[at, BEND] = bend
             size += chords
         starts[flight + 1] = size
+
+
+def scattered(flights: Flights, runway_m: float, sigmas: float) -> Flights:
+    """The flights, moved to their left by so many standard deviations of the scatter about a route."""
+    nodes = np.array(flights.nodes, float, order="C")
+    _shift(
+        np.require(flights.nodes, float, ["C", "W"]), flights.counts, float(runway_m), float(sigmas), nodes
+    )
+    return Flights(nodes, flights.counts)
+
+
+@kernel
+def _shift(nodes: Floats, counts: Ints, runway_m: float, sigmas: float, moved: Floats) -> None:
+    for flight in range(len(counts)):
+        for node in range(counts[flight]):
+            a, b = max(node - 1, 0), min(node + 1, counts[flight] - 1)
+            east, north = nodes[flight, b, X] - nodes[flight, a, X], nodes[flight, b, Y] - nodes[flight, a, Y]
+            deviation_m = min(
+                max(_SCATTER_GROWTH * (nodes[flight, node, DISTANCE] - runway_m), 0.0), SCATTER_M
+            )
+            share = sigmas * deviation_m / max(math.hypot(east, north), 1e-9)
+            moved[flight, node, X] -= share * north
+            moved[flight, node, Y] += share * east
 
 
 @helper

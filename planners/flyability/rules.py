@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...data.departure import Departure
+from ...data.departure import Departure, Violation
 from ...data.features import Fix, Peak, Zone
 from ...data.units import FT, KT
 from ..procedures.coded_leg import OVERHEAD_M
@@ -15,7 +15,7 @@ from ..procedures.coded_leg import OVERHEAD_M
 FIRST_FIX_MISS_M = OVERHEAD_M
 FIRST_FIX_ASKEW_DEG = 5.0
 
-_IN_SI = {"m": 1.0, "ft": FT, "kt": KT, "deg": math.radians(1.0), "legs": 1.0}
+_IN_SI = {"m": 1.0, "ft": FT, "kt": KT, "deg": math.radians(1.0), "legs": 1.0, "ft/min": FT / 60}
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,11 @@ class Rule:
     def in_si(self) -> float:
         return _IN_SI[self.unit]
 
+    def violation(self, excess_si: float, where_m: float, detail: float, lat: float, lon: float) -> Violation:
+        excess = excess_si / self.in_si
+        message = f"It {self.words(excess, detail)}, {where_m / 1000:.1f} km from brake release."
+        return Violation(self.name, message, where_m, lat, lon, excess, self.unit)
+
 
 def figure(value: float) -> str:
     """A number that never rounds to nothing."""
@@ -45,6 +50,8 @@ def figure(value: float) -> str:
 def flight_rules(departure: Departure) -> list[Rule]:
     """In the order of the constants in `flight.py`."""
     rules = departure.rules
+    mean = f"a mean climb gradient of {rules.min_climb_gradient_percent:g} %"
+    demand = "its procedure's gradient" if rules.is_procedure else mean
 
     def lift_off(excess: float, runway_m: float) -> str:
         return f"lifts off {figure(excess)} m beyond the end of the {figure(runway_m)} m runway"
@@ -54,10 +61,7 @@ def flight_rules(departure: Departure) -> list[Rule]:
         return f"banks {limit + excess:.1f} degrees at a height where the limit is {limit:g}"
 
     def gradient(excess: float, least_m: float) -> str:
-        return (
-            f"is {figure(excess)} ft below the height of {figure(least_m / FT)} ft that a mean climb "
-            f"gradient of {rules.min_climb_gradient_percent:g} % demands"
-        )
+        return f"is {figure(excess)} ft below the height of {figure(least_m / FT)} ft that {demand} demands"
 
     def descent(excess: float, highest_m: float) -> str:
         return f"descends {figure(excess)} ft from a height of {figure(highest_m / FT)} ft"
@@ -71,6 +75,9 @@ def flight_rules(departure: Departure) -> list[Rule]:
 
     def ceiling(excess: float, until_m: float) -> str:
         return f"is {figure(excess)} ft above the ceiling that holds for the first {until_m / 1000:.1f} km"
+
+    def climb_rate(excess: float, rate_ms: float) -> str:
+        return f"climbs at only {rate_ms * 60 / FT:.0f} ft/min below 10,000 ft"
 
     def turn_height(excess: float, least_m: float) -> str:
         return f"starts its first turn {figure(excess)} m below the least height of {figure(least_m)} m"
@@ -95,6 +102,7 @@ def flight_rules(departure: Departure) -> list[Rule]:
         Rule("deceleration", "kt", 1.0, 30.0, 20.0, deceleration),
         Rule("speed_limit", "kt", 0.5, 30.0, 20.0, speed),
         Rule("ceiling", "ft", 3.0, 200.0, 500.0, ceiling),
+        Rule("climb_rate", "ft/min", 1.0, 1.0, 250.0, climb_rate, planned_only=True),
         Rule("first_turn_height", "m", 0.5, 30.0, 100.0, turn_height),
         Rule("turn_before_runway_end", "m", 1.0, 300.0, 1000.0, early_turn),
         Rule("leg_length", "m", 1.0, 1.0, 1000.0, leg_length),

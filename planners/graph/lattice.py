@@ -10,8 +10,9 @@ import numpy as np
 import shapely
 
 from ...data.arrays import Floats, Ints
+from ...data.compiled import jitable
 from ...data.grid import Grid
-from ..obstacles.collision import CLEAR, Barriers, helper, inlined, kernel, segment_blocker
+from ..obstacles.collision import CLEAR, Barriers, inlined, kernel, segment_blocker
 from ..obstacles.map import distances_along
 from ..protocol import PlanRequest
 
@@ -193,7 +194,7 @@ SETTLED = -1
 Heap = np.typing.NDArray[np.int32]
 
 
-@helper
+@jitable
 def push(heap: Heap, place: Heap, key: Floats, size: int, item: int) -> int:
     """Add an item, or move it up after its key fell. Returns the new size."""
     at = place[item] - 1
@@ -207,7 +208,7 @@ def push(heap: Heap, place: Heap, key: Floats, size: int, item: int) -> int:
     return size
 
 
-@helper
+@jitable
 def pop(heap: Heap, place: Heap, key: Floats, size: int) -> int:
     """Take the least item from a heap that is left with `size` items."""
     least, item, at = heap[0], heap[size], 0

@@ -10,6 +10,7 @@ from ...data.arrays import Floats
 from ...data.departure import Departure, NominalClimb
 from ...data.features import Fix
 from ...data.track import Track
+from ..criteria.design import Criteria
 from ..field import Field
 from ..obstacles.map import Obstacles
 from ..potential import potential_gain
@@ -25,6 +26,10 @@ class RoutingProblem:
     @cached_property
     def obstacles(self) -> Obstacles:
         return Obstacles.of(self.field, self.departure, self.climb, self.initial)
+
+    @cached_property
+    def criteria(self) -> Criteria | None:
+        return Criteria(self.field, self.departure) if self.departure.rules.is_procedure else None
 
     @cached_property
     def gain(self) -> float:

@@ -12,9 +12,10 @@ import numpy as np
 from ...data.arrays import Floats
 from ...data.features import Fix
 from ...data.track import Track
+from ..geometry.loops import has_loop
 from ..graph.problem import RoutingProblem
 from ..obstacles.map import distances_along
-from .local_search import has_loop, is_feasible, polish, score
+from .local_search import is_feasible, polish, score
 from .manoeuvres import (
     AHEAD,
     HEADING,
@@ -61,7 +62,7 @@ def _search(problem: RoutingProblem, evaluator: ManoeuvreEvaluator, length_m: fl
     random, ranked = np.random.default_rng(0), []
     for turns in (1, 2, 3):
         chains = _draw(problem, length_m, turns, random)
-        scores = score(evaluator.fly(evaluator.start, chains, ends=True))
+        scores = score(evaluator.whole(chains))
         best = [row for row in np.argsort(scores, kind="stable")[:_SHORTLIST] if scores[row] < math.inf]
         for row in sorted(best, key=lambda row: has_loop(evaluator.track(chains[row])))[:_POLISHED]:
             chain, end = polish(evaluator, chains[row], 3000.0, 40)

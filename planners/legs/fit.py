@@ -15,12 +15,14 @@ import shapely
 from ...data.arrays import Floats
 from ...data.grid import Grid
 from ...data.track import Track
+from ..geometry.loops import has_loop
 from ..graph.problem import RoutingProblem
 from ..obstacles.map import distances_along
-from .local_search import has_loop, is_feasible, polish, score
+from .local_search import is_feasible, polish, score
 from .manoeuvres import (
     AHEAD,
     ARC,
+    BREACH,
     COST,
     COURSE,
     FAULT,
@@ -31,6 +33,7 @@ from .manoeuvres import (
     LEGS,
     NEED,
     ONTO,
+    PINNED,
     RADIUS,
     RUN,
     TO_X,
@@ -50,6 +53,7 @@ _KEPT_LENGTH = 0.9  # of the path's outline: a shorter track has skipped part of
 _SKIP_COST = 1.6  # more than a metre on the path costs, and less than a metre far from it
 _POOR_FIT = 1.7  # a draft that costs this many times the path's length is worth a wider search
 _LOOP_COST_M = 25_000.0
+_MENDING_SPREADS_M = (2000.0, 5000.0)  # for a fit whose legs break the design criteria
 _HEADING_BIN_RAD = np.radians(12.0)
 
 
@@ -95,7 +99,7 @@ class Fit:
 
     def end(self, chain: Floats) -> Floats:
         """The last state, as one row."""
-        return self.evaluator.fly(self.evaluator.start, chain[np.newaxis], ends=True)
+        return self.evaluator.whole(chain[np.newaxis])
 
     def _cost_m(self, chain: Floats) -> float:
         end = self.end(chain)
@@ -120,8 +124,16 @@ class Fit:
 
         if not chains:
             return None
+        chains = [_with_runs(chain) for chain in chains] if self.problem.criteria else chains
         chain = min((polish(self.evaluator, chain, 700.0, 50)[0] for chain in chains), key=rank)
         chain = min(chain, polish(self.evaluator, chain, 200.0, 40)[0], key=rank)
+        for spread_m in _MENDING_SPREADS_M:
+            if self.end(chain)[0, BREACH] > 0:
+                chain = min(
+                    chain,
+                    *(polish(self.evaluator, one, spread_m, 80)[0] for one in (chain, *chains)),
+                    key=rank,
+                )
         return self.evaluator.track(chain) if is_feasible(self.end(chain))[0] else None
 
     def _beam(self, stretches: Sequence[Floats], effort: _Effort) -> list[Floats]:
@@ -202,6 +214,12 @@ class Fit:
         return [
             _Label(states[row], (*labels[row // len(steps)].chain, chains[row, 0].copy())) for row in kept
         ]
+
+
+def _with_runs(chain: Floats) -> Floats:
+    """With a straight of no length before each turn that leaves a fix, for `polish` to draw out."""
+    leaves_fix = np.append(True, chain[:-1, PINNED] > 0) & (chain[:, KIND] != AHEAD)
+    return np.insert(chain, np.flatnonzero(leaves_fix), manoeuvre(AHEAD), axis=0)
 
 
 def _ways(effort: _Effort) -> list[tuple[float, float]]:

@@ -1,12 +1,11 @@
 """Differential evolution on the numbers in a chain of manoeuvres."""
 
 import numpy as np
-import shapely
 
 from ...data.arrays import Bools, Floats
-from ...data.track import Track
 from .manoeuvres import (
     AHEAD,
+    BREACH,
     COST,
     FAULT,
     KIND,
@@ -33,15 +32,12 @@ def score(states: Floats) -> Floats:
     """Cost with penalties, which lead a search towards tracks that keep the rules."""
     fault = states[:, FAULT] + 20.0 * (states[:, FAULT] > 0)
     short = states[:, SHORT] + 20.0 * (states[:, SHORT] > 0)
-    return np.asarray(states[:, COST] + _FAULT_COST * fault + _SHORT_COST * short)
+    breach = states[:, BREACH] + 200.0 * (states[:, BREACH] > 0)
+    return np.asarray(states[:, COST] + _FAULT_COST * fault + _SHORT_COST * (short + breach))
 
 
 def is_feasible(states: Floats) -> Bools:
     return np.asarray((states[:, FAULT] == 0) & (states[:, SHORT] == 0))
-
-
-def has_loop(track: Track) -> bool:
-    return not shapely.LineString(track.points(500.0)).is_simple
 
 
 def polish(
@@ -55,15 +51,15 @@ def polish(
     free[:, TO_X] = free[:, TO_Y] = (kind != AHEAD) & (chain[:, PINNED] == 0)
     free[:, RADIUS], free[:, LAST_RADIUS] = (kind == TOWARD) | (kind == ONTO), kind == ONTO
     free[:, RUN] = (kind == AHEAD) | (chain[:, RUN] > 0)
-    random, start = np.random.default_rng(0), evaluator.start
+    random = np.random.default_rng(0)
     shape = (_POPULATION, int(free.sum()))
     chains = np.repeat(chain[np.newaxis], _POPULATION, axis=0)
-    best = (True, np.inf), chain, evaluator.fly(start, chain[np.newaxis], ends=True)[0]
+    best = (True, np.inf), chain, evaluator.whole(chain[np.newaxis])[0]
 
     def scored(numbers: Floats) -> Floats:
         nonlocal best
         chains[:, free] = numbers
-        states = evaluator.fly(start, chains, ends=True)
+        states = evaluator.whole(chains)
         scores, infeasible = score(states), ~is_feasible(states)
         first = np.lexsort((scores, infeasible))[0]
         if (rank := (bool(infeasible[first]), float(scores[first]))) < best[0]:

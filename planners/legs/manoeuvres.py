@@ -11,11 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...data.arrays import Floats
+from ...data.compiled import jitable
 from ...data.features import Fix
 from ...data.grid import Grid
-from ...data.track import Leg, Track
+from ...data.track import Leg, Track, Tracks
+from ...data.units import NM
+from ..criteria.design import Criteria
+from ..criteria.formulas import least_leg_m
 from ..graph.problem import RoutingProblem
-from ..obstacles.collision import CLEAR, MAX_PAD_M, PIECE_M, Barriers, helper, is_open, kernel, piece_blocker
+from ..obstacles.collision import CLEAR, MAX_PAD_M, PIECE_M, Barriers, is_open, kernel, piece_blocker
 from ..procedures.coded_leg import LONGEST_ARC_RAD, ON_FIX_M
 
 # Kinds of manoeuvre.
@@ -30,11 +34,13 @@ ONTO = (
 KIND, TO_X, TO_Y, RADIUS, LAST_RADIUS, RUN, HEADING, PINNED, NEED = range(9)
 # Columns of a state. FAULT is the length flown against the rules, and SHORT what is missing from the needs.
 X, Y, COURSE, FLOWN, COST, FAULT, SHORT, LEGS, CURVATURE, STRAIGHT, TURNED, ON_FIX = range(12)
+BREACH = 12  # of the design criteria, by a whole track, in metres or their like
 
 _LEG_COST_M = 1500.0
 _RADIAN_M = 700.0  # the cost of a radian of turn
 _SHORT_TURN_M = 600.0  # a shorter turn pays for what it lacks, so that slight ones are flown wide
 _WIDEST_M = 40_000.0
+_BREACH_M = 2000.0
 _NO_LEG_M = 1e-3
 _TABLE_STEP_M = 100.0
 _SLACK_M = 5.0  # beyond the margins, for the rounding in whatever is made of the track
@@ -48,6 +54,7 @@ class _Tables(NamedTuple):
     radius_m: Floats  # the most within each step of the distance flown
     straight_m: Floats  # what a straight leg must hold for each turn that it joins
     max_legs: int
+    least_arc_m: float  # a shorter turn is widened
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +65,7 @@ class ManoeuvreEvaluator:
     start: Floats
     barriers: Barriers
     tables: _Tables
+    criteria: Criteria | None
 
     @classmethod
     def of(cls, problem: RoutingProblem, grid: Grid, unit_cost: Floats) -> "ManoeuvreEvaluator":
@@ -70,12 +78,19 @@ class ManoeuvreEvaluator:
         speed = np.maximum.accumulate(np.interp(distance[1:], climb.distance_m, climb.ground_speed_ms))
         origin = float(grid.x_m[0]), float(grid.y_m[0]), float(grid.cell_m)
         unit_cost = np.pad(np.asarray(unit_cost, float), ((0, 1), (0, 1)), mode="edge")
-        tables = _Tables(*origin, unit_cost, radius, 1.02 * rules.min_leg_s * speed, rules.max_legs)
+        straight_m, least_arc_m = (
+            rules.min_leg_s * speed,
+            rules.min_arc_length_nm * NM * (rules.criteria == "rnp1"),
+        )
+        if rules.is_procedure:
+            straight_m = np.maximum(straight_m, least_leg_m(0.0) / 2)
+        tables = _Tables(*origin, unit_cost, radius, 1.02 * straight_m, rules.max_legs, least_arc_m)
         return cls(
             problem.initial,
             _state_after(problem.initial, problem.departure.first_fix),
             problem.obstacles.barriers,
             tables,
+            problem.criteria,
         )
 
     def fly(self, states: Floats, chains: Floats, ends: bool, slack_m: float = math.inf) -> Floats:
@@ -86,20 +101,30 @@ class ManoeuvreEvaluator:
         """
         return self._fly(states, chains, ends, slack_m)[0]
 
+    def whole(self, chains: Floats) -> Floats:
+        """The last state of each chain from the start, held to the design criteria too."""
+        states, legs = self._fly(self.start, chains, True, math.inf)
+        if self.criteria and (drawn := states[:, FAULT] < math.inf).any():
+            first = np.tile([(leg.length_m, leg.curvature) for leg in self.initial.legs], (drawn.sum(), 1, 1))
+            legs = np.concatenate([first, legs[drawn].reshape(drawn.sum(), -1, 2)], axis=1)
+            designed = self.criteria.design(Tracks(self.initial.start, legs[..., 0], legs[..., 1]))
+            states[drawn, BREACH] = _BREACH_M * self.criteria.total(designed)
+        return states
+
     def track(self, chain: Floats) -> Track:
         legs = self._fly(self.start, chain[np.newaxis], True, math.inf)[1]
         return self.initial.then(Leg(*leg) for leg in legs.reshape(-1, 2).tolist())
 
     def _fly(self, states: Floats, chains: Floats, ends: bool, slack_m: float) -> tuple[Floats, Floats]:
-        after = np.array(np.broadcast_to(states, (len(chains), ON_FIX + 1)), order="C")
-        legs, best = np.zeros((chains.shape[1], 4, 2)), np.full(self.tables.max_legs + 1, math.inf)
+        after = np.array(np.broadcast_to(states, (len(chains), BREACH + 1)), order="C")
+        legs, best = np.zeros((*chains.shape[:2], 4, 2)), np.full(self.tables.max_legs + 1, math.inf)
         _fly(self.tables, self.barriers, after, np.ascontiguousarray(chains), ends, slack_m, legs, best)
         return after, legs
 
 
 def _state_after(initial: Track, first_fix: Fix | None) -> Floats:
     legs, end = initial.then(()).legs, initial.end
-    state = np.zeros(ON_FIX + 1)
+    state = np.zeros(BREACH + 1)
     state[[X, Y, COURSE, FLOWN]] = end.x_m, end.y_m, end.heading_rad, initial.length_m
     state[LEGS] = sum(1 + int(abs(leg.length_m * leg.curvature) / LONGEST_ARC_RAD) for leg in legs)
     if first_fix:
@@ -123,14 +148,14 @@ def arrival(problem: RoutingProblem, index: int, radius_m: float) -> Floats:
     return step
 
 
-@helper
+@jitable
 def _turn_m(from_rad: float, to_rad: float, radius_m: float) -> float:
     turn = ((to_rad - from_rad) * math.copysign(1.0, radius_m)) % (2 * math.pi)
     return 0.0 if turn > 2 * math.pi - 1e-9 else turn * abs(radius_m)
 
 
-@helper
-def _shape(state: Floats, step: Floats, legs: Floats) -> bool:
+@jitable
+def _shape(state: Floats, step: Floats, widening: float, last_widening: float, legs: Floats) -> bool:
     """Write a manoeuvre's four rows of length and curvature. False where it has no solution."""
     for leg in range(4):
         legs[leg, 0] = legs[leg, 1] = 0.0
@@ -145,9 +170,13 @@ def _shape(state: Floats, step: Floats, legs: Floats) -> bool:
         radius = (ahead * ahead + left * left) / (2 * left)
         legs[0, 0], legs[0, 1] = _turn_m(0.0, 2 * math.atan2(left, ahead), radius), 1 / radius
         return bool(abs(radius) <= _WIDEST_M)
-    first, last, onto = step[RADIUS] * math.copysign(1.0, left), 0.0, 0.0
+    first, last, onto = widening * step[RADIUS] * math.copysign(1.0, left), 0.0, 0.0
     if step[KIND] == ONTO:
-        first, last, onto = step[RADIUS], step[LAST_RADIUS], step[HEADING] - state[COURSE]
+        first, last, onto = (
+            widening * step[RADIUS],
+            last_widening * step[LAST_RADIUS],
+            step[HEADING] - state[COURSE],
+        )
         legs[3, 0] = max(step[RUN], 0.0)
     # From the first turn's centre to the last's, which for a plain point is the point.
     dx = ahead - legs[3, 0] * math.cos(onto) - last * math.sin(onto)
@@ -162,12 +191,20 @@ def _shape(state: Floats, step: Floats, legs: Floats) -> bool:
     return True
 
 
-@helper
+@jitable
+def _widening(tables: _Tables, leg: Floats) -> float:
+    """What brings a turn that is too short for an RF leg up to that length."""
+    if leg[1] == 0 or not _NO_LEG_M < leg[0] < tables.least_arc_m:
+        return 1.0
+    return float(max(min(1.02 * tables.least_arc_m / leg[0], 0.99 * _WIDEST_M * abs(leg[1])), 1.0))
+
+
+@jitable
 def _entry(table: Floats, distance_m: float) -> int:
     return min(int(distance_m / _TABLE_STEP_M), len(table) - 1)
 
 
-@helper
+@jitable
 def _join(tables: _Tables, state: Floats, length_m: float, curvature: float) -> None:
     """Count a leg, and hold it and the one before it to the rules on radius and length."""
     here, turn = _entry(tables.radius_m, state[FLOWN]), abs(length_m * curvature)
@@ -194,7 +231,7 @@ def _join(tables: _Tables, state: Floats, length_m: float, curvature: float) -> 
         state[FAULT] = math.inf
 
 
-@helper
+@jitable
 def _walk(
     tables: _Tables, barriers: Barriers, state: Floats, length_m: float, curvature: float, limit: float
 ) -> None:
@@ -243,10 +280,15 @@ def _fly(
     for track in range(len(states)):
         state = states[track]
         for index in range(chains.shape[1]):
-            if not _shape(state, chains[track, index], legs[index]):
+            step, rows = chains[track, index], legs[track, index]
+            is_drawn = _shape(state, step, 1.0, 1.0, rows)
+            first, last = _widening(tables, rows[0]), _widening(tables, rows[2])
+            if is_drawn and step[KIND] != ARC and max(first, last) > 1:
+                is_drawn = _shape(state, step, first, last, rows) or _shape(state, step, 1.0, 1.0, rows)
+            if not is_drawn:
                 state[FAULT] = math.inf
             for leg in range(4):
-                length, curvature = legs[index, leg, 0], legs[index, leg, 1]
+                length, curvature = rows[leg, 0], rows[leg, 1]
                 if length >= _NO_LEG_M and state[FAULT] < math.inf:
                     _join(tables, state, length, curvature)
                     count = min(int(state[LEGS]) + (leg == 0), tables.max_legs)

@@ -6,29 +6,22 @@ An obstacle blocks only for a span of the distance flown from brake release: tha
 import math
 from typing import NamedTuple
 
-from numba.extending import register_jitable
-
 from ...data.arrays import Floats, Ints
-from ...data.compiled import Function, compiled_with
+from ...data.compiled import Function, compiled_with, jitable
+from ..criteria.surface import Surface, piece_penetrates
 
 CLEAR, MAP_EDGE, HIGH_GROUND = -1, 0, 1  # other obstacles are numbered on from here
 PIECE_M = 500.0  # longer segments are tested piece by piece
 MAX_PAD_M = 100.0
 BUCKET_M = 1000.0
+REACHABLE_STEP_M = 100.0
 
 # The planners' kernels allocate nothing, and counting references to their tables would be most of their time.
 kernel = compiled_with(_nrt=False)
 
 
-def helper(function: Function, inline: bool = False) -> Function:
-    """For what only kernels call. It is compiled into them, without the slow-to-build entry from Python."""
-    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "forceinline": inline}
-    register_jitable(**options)(function)
-    return function
-
-
 def inlined(function: Function) -> Function:
-    return helper(function, inline=True)
+    return jitable(function, inline=True)
 
 
 class Barriers(NamedTuple):
@@ -51,9 +44,11 @@ class Barriers(NamedTuple):
     ground_reach_m: Floats  # from the cell's edge
     widest_reach_m: float
     reached_until_m: Floats  # the latest of all the cells that reach any part of this one
+    surface: Surface  # of a procedure; under nominal rules it has no obstacles
+    reachable_m: Floats  # the altitude of the best gradient, every REACHABLE_STEP_M from brake release
 
 
-@helper
+@jitable
 def _squared_gap(x: float, y: float, x0: float, y0: float, x1: float, y1: float) -> float:
     """From a point to a segment."""
     dx, dy = x1 - x0, y1 - y0
@@ -61,7 +56,7 @@ def _squared_gap(x: float, y: float, x0: float, y0: float, x1: float, y1: float)
     return (x0 + along * dx - x) ** 2 + (y0 + along * dy - y) ** 2
 
 
-@helper
+@jitable
 def _touches(capsules: Floats, row: int, x0: float, y0: float, x1: float, y1: float, pad_m: float) -> bool:
     ax, ay, bx, by = capsules[row, 0], capsules[row, 1], capsules[row, 2], capsules[row, 3]
     gap = min(_squared_gap(ax, ay, x0, y0, x1, y1), _squared_gap(bx, by, x0, y0, x1, y1))
@@ -73,7 +68,7 @@ def _touches(capsules: Floats, row: int, x0: float, y0: float, x1: float, y1: fl
     return bool(ends < 0 and tips < 0)
 
 
-@helper
+@jitable
 def _area_around(
     barriers: Barriers, x: float, y: float, least_m: float, most_m: float, known_outside: bool
 ) -> int:
@@ -97,7 +92,7 @@ def _area_around(
     return CLEAR
 
 
-@helper
+@jitable
 def _squared_gap_to_square(u0: float, v0: float, u1: float, v1: float) -> float:
     """From a segment to the square of side 1 about the origin."""
     du, dv = u1 - u0, v1 - v0
@@ -111,7 +106,7 @@ def _squared_gap_to_square(u0: float, v0: float, u1: float, v1: float) -> float:
     return gap
 
 
-@helper
+@jitable
 def _meets_ground(
     barriers: Barriers, x0: float, y0: float, x1: float, y1: float, least_m: float, pad_m: float
 ) -> bool:
@@ -144,7 +139,7 @@ def is_open(barriers: Barriers, x: float, y: float, flown_m: float) -> bool:
     return bool(flown_m >= barriers.open_from_m[row * barriers.bucket_columns + column])
 
 
-@helper
+@jitable
 def piece_blocker(
     barriers: Barriers,
     x0: float,
@@ -170,10 +165,20 @@ def piece_blocker(
             return int(capsules[row, 7])
     if barriers.ground_until_m.size and _meets_ground(barriers, x0, y0, x1, y1, least_m, pad_m):
         return HIGH_GROUND
+    if len(barriers.surface.obstacles):
+        step, runway_m = (
+            min(int(least_m / REACHABLE_STEP_M), len(barriers.reachable_m) - 1),
+            barriers.surface.runway_m,
+        )
+        beyond_m = max(step * REACHABLE_STEP_M - runway_m, 0.0)
+        if piece_penetrates(
+            barriers.surface, x0, y0, x1, y1, beyond_m, barriers.reachable_m[step], most_m - runway_m
+        ):
+            return HIGH_GROUND
     return _area_around(barriers, x1, y1, least_m, most_m, True)
 
 
-@helper
+@jitable
 def segment_blocker(
     barriers: Barriers, x0: float, y0: float, x1: float, y1: float, least_m: float, most_m: float
 ) -> int:

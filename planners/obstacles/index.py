@@ -8,6 +8,8 @@ import shapely
 
 from ...data.arrays import Bools, Floats, Ints
 from ...data.grid import Grid
+from ..criteria.formulas import half_width_m
+from ..criteria.surface import BLOCK_M, Surface
 from .collision import BUCKET_M, MAX_PAD_M, PIECE_M, Barriers
 from .terrain import Ground
 
@@ -29,9 +31,19 @@ class Obstacle:
 
 
 def barriers_of(
-    grid: Grid, listed: list[Obstacle], ground: Ground, top_until_m: Floats, reached_until_m: Floats
+    grid: Grid,
+    listed: list[Obstacle],
+    ground: Ground,
+    top_until_m: Floats,
+    reached_until_m: Floats,
+    surface: Surface,
+    reachable_m: Floats,
+    cleared_m: Floats,
 ) -> Barriers:
-    """Obstacles are numbered from 2, and those that do not block from the outset must come first."""
+    """Obstacles are numbered from 2, and those that do not block from the outset must come first.
+
+    Each of the surface's obstacles blocks until the distance in `cleared_m`.
+    """
     capsules, areas = _capsules(listed)
     west, south, east, north = map(float, grid.bounds)
     buckets = Grid(
@@ -51,6 +63,13 @@ def barriers_of(
         open_from[within(area[2:], about)] = math.inf
     if reached_until_m.size:
         open_from = np.maximum(open_from, _latest_about(ground.grid, reached_until_m, x_m, y_m, about))
+    if len(cleared_m):
+        latest = np.zeros((surface.rows, surface.columns))
+        blocks = np.repeat(np.arange(latest.size), np.diff(surface.block_starts))
+        np.maximum.at(latest.reshape(-1), blocks, cleared_m)
+        on_blocks = Grid(surface.west_m, surface.south_m, BLOCK_M, surface.columns, surface.rows)
+        widest_m = half_width_m(float(np.hypot(x_m, y_m).max()), surface.outer_half_width_m)
+        open_from = np.maximum(open_from, _latest_about(on_blocks, latest, x_m, y_m, about + 1.05 * widest_m))
     return Barriers(
         *(west, south, east, north),
         capsules,
@@ -64,6 +83,8 @@ def barriers_of(
         np.ascontiguousarray(ground.reach_m),
         float(ground.reach_m.max()),
         reached_until_m,
+        surface,
+        reachable_m,
     )
 
 

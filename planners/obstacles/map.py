@@ -13,15 +13,19 @@ from ...data.departure import Departure, NominalClimb
 from ...data.features import Zone
 from ...data.grid import Grid
 from ...data.track import Track
+from ..criteria.envelope import reachable_altitude_m
+from ..criteria.formulas import CLEARANCE_RATE, half_width_m
+from ..criteria.obstacles import outer_half_width_m, surface_of
+from ..criteria.surface import TOP, Surface
 from ..field import Field
-from .collision import BUCKET_M, CLEAR, PIECE_M, Barriers, find_blockers
+from .collision import BUCKET_M, CLEAR, PIECE_M, REACHABLE_STEP_M, Barriers, find_blockers
 from .index import Obstacle, barriers_of
 from .terrain import Ground
 
 _STEEPEST_OVER_NOMINAL = 1.75  # full thrust at the lowest speed, against the standard procedures
 _MARGIN_KEPT = 0.6  # of the room that there is, where a point of the route lies inside a zone's margin
 _ON_EDGE_M = 10.0
-_SAMPLE_M = 100.0
+_SAMPLE_M = REACHABLE_STEP_M
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +37,7 @@ class Obstacles:
     barriers: Barriers
     without_margins: Barriers
     notes: tuple[str, ...]
+    last_cleared_m: float  # beyond this distance, flying further clears nothing more
 
     @classmethod
     def of(cls, field: Field, departure: Departure, climb: NominalClimb, initial: Track) -> "Obstacles":
@@ -50,24 +55,30 @@ class Obstacles:
         if departure.corridor is not None:
             outside = _outside_corridor(field.grid, departure, initial)
             listed.append(Obstacle("the edge of the corridor", outside, 0.0, 0.0, math.inf, "beyond"))
+        if departure.rules.is_procedure and (margin_m := edge_margin_m(field, departure)):
+            edge = shapely.box(*field.grid.bounds).exterior
+            listed.append(Obstacle("the edge of the map", edge, margin_m, 0.0, math.inf))
         listed = [one for one in listed if one.until_m > max(one.from_m, initial.length_m)]
         listed.sort(key=lambda one: one.from_m <= 0)
-        ground_until = [
+        top_until_m, reached_until_m = [
             heights.clears_ground_m(elevation) if field.terrain else np.zeros((0, 0))
             for elevation in (ground.top_m, ground.highest_m)
         ]
-        barriers = barriers_of(field.grid, listed, ground, *ground_until)
+        surface = surface_of(field, departure)[0]
+        reachable_m = reachable_altitude_m(
+            surface, departure, climb, _fixes_at_m(departure, initial), heights.distance_m
+        )
+        cleared_m = heights.clears_surface_m(surface, reachable_m)
+        barriers = barriers_of(
+            field.grid, listed, ground, top_until_m, reached_until_m, surface, reachable_m, cleared_m
+        )
         bare = barriers.capsules.copy()
         bare[np.isin(bare[:, 7] - 2, [n for n, one in enumerate(listed) if one in zones]), 4] = 0.0
         names = ("the edge of the map", "high ground", *(one.name for one in listed))
+        until = np.concatenate([barriers.capsules[:, 6], barriers.ground_until_m.ravel(), cleared_m])
+        last_m = float(until[np.isfinite(until)].max(initial=0.0))
         relations = ("beyond", "too near", *(one.relation for one in listed))
-        return cls(names, relations, barriers, barriers._replace(capsules=bare), tuple(notes))
-
-    @property
-    def last_cleared_m(self) -> float:
-        """Beyond this distance, flying further clears nothing more."""
-        until = np.append(self.barriers.capsules[:, 6], self.barriers.ground_until_m)
-        return float(until[np.isfinite(until)].max(initial=0.0))
+        return cls(names, relations, barriers, barriers._replace(capsules=bare), tuple(notes), last_m)
 
     def blockers(
         self, starts: ArrayLike, ends: ArrayLike, least_m: ArrayLike, most_m: ArrayLike, margins: bool = True
@@ -100,6 +111,21 @@ def with_zone_margins(field: Field, departure: Departure, first_leg: Track) -> F
         for zone in field.zones
     )
     return replace(field, zones=zones)
+
+
+def edge_margin_m(field: Field, departure: Departure) -> float:
+    """What a route keeps from the study area's edge, so that the ground in its area or corridor is known."""
+    if field.terrain is None:
+        return 0.0
+    edge, runway = shapely.box(*field.grid.bounds).exterior, departure.runway
+    fixed = shapely.points([runway.point_at(runway.length_m), *((at.x_m, at.y_m) for at in departure.fixes)])
+    farthest_m = float(np.hypot(*shapely.get_coordinates(edge).T).max())
+    half_m = (
+        half_width_m(farthest_m, outer_half_width_m(departure))
+        if departure.rules.is_procedure
+        else departure.rules.terrain_corridor_m
+    )
+    return min(half_m + field.grid.cell_m, float(shapely.distance(edge, fixed).min()) / 2)
 
 
 def distances_along(path: Floats) -> Floats:
@@ -137,7 +163,14 @@ class _Heights:
 
     def clears_ground_m(self, elevation_m: Floats) -> Floats:
         until = self._stays_above_m(self.lowest_m - self.ground.clearance_m(self.distance_m), elevation_m)
+        if self.ground.rules.is_procedure:  # the surface decides
+            until = np.zeros_like(until)
         return np.ascontiguousarray(np.where(elevation_m > self.ground.flat_limit_m, math.inf, until))
+
+    def clears_surface_m(self, surface: Surface, reachable_m: Floats) -> Floats:
+        growing_m = CLEARANCE_RATE * (self.distance_m + PIECE_M - surface.runway_m)
+        clearance_m = np.maximum(np.minimum(growing_m, surface.most_clearance_m), surface.turn_clearance_m)
+        return self._stays_above_m(reachable_m - clearance_m, surface.obstacles[:, TOP])
 
     def span_m(self, zone: Zone) -> tuple[float, float]:
         """From where the aircraft can reach the floor, until it is sure to be above the ceiling."""
@@ -145,6 +178,12 @@ class _Heights:
             return 0.0, math.inf
         reaches = np.append(self.distance_m, math.inf)[np.searchsorted(self.highest_m, zone.floor_m)]
         return max(float(reaches) - _SAMPLE_M, 0.0), float(self._stays_above_m(self.lowest_m, zone.ceiling_m))
+
+
+def _fixes_at_m(departure: Departure, initial: Track) -> Floats:
+    """The least distance from brake release to each fix. A cap holds no longer than on the direct way."""
+    at_m = initial.length_m + distances_along(shapely.get_coordinates(_ends(departure, initial)))
+    return at_m if departure.first_fix else at_m[1:]
 
 
 def _ends(departure: Departure, initial: Track) -> Any:
@@ -160,7 +199,7 @@ def _zones(
     ends, flown = _ends(departure, initial), initial.length_m
     obstacles, notes = [], []
     for zone in field.zones:
-        (from_m, until_m), margin = heights.span_m(zone), departure.rules.zone_margin_m
+        (from_m, until_m), margin = heights.span_m(zone), departure.rules.planning_margin_m
         if zone.shape.is_empty or until_m <= max(from_m, flown):
             continue
         room = [gap for gap in shapely.distance(zone.shape, ends) if 0 < gap < margin / _MARGIN_KEPT]

@@ -17,12 +17,11 @@ from ...data.departure import Departure
 from ...data.features import Runway, Terrain
 from ...data.grid import Grid
 from ...data.scenario.rules import Rules
+from ..criteria.formulas import SPLAY, STRIP_HALF_WIDTH_M
 
 if TYPE_CHECKING:
     from ..field import Field
 
-_STRIP_HALF_WIDTH_M = 150.0
-_SPLAY = math.tan(math.radians(15.0))
 _RASTER_ERROR_M = 30.0  # trees, buildings and noise in a surface model of level ground
 _STEEPEST_RUNWAY = 0.02
 _GENTLE_SLOPE = 0.025  # across a coarse cell, whose top may lie at its far side
@@ -49,7 +48,7 @@ class Ground:
         highest = np.full(grid.shape, -math.inf)
         top, reach = highest, np.zeros(grid.shape)
         if terrain:
-            top, reach = _tops_m(terrain, runway), _reach_m(*grid.centres(), runway, rules)
+            top, reach = tops_m(terrain, runway), _reach_m(*grid.centres(), runway, rules)
             _spread(top, reach / grid.cell_m, highest)
         x_m, y_m, elevation = np.array([(p.x_m, p.y_m, p.elevation_m) for p in field.peaks]).reshape(-1, 3).T
         discs = np.column_stack([x_m, y_m, _reach_m(x_m, y_m, runway, rules), elevation])
@@ -71,11 +70,21 @@ def _along_and_across(x_m: Floats, y_m: Floats, runway: Runway) -> tuple[Floats,
 
 def _reach_m(x_m: Floats, y_m: Floats, runway: Runway, rules: Rules) -> Floats:
     along, across = _along_and_across(x_m, y_m, runway)
-    splayed = _STRIP_HALF_WIDTH_M + _SPLAY * np.hypot(along - runway.length_m, across)
+    splayed = STRIP_HALF_WIDTH_M + SPLAY * np.hypot(along - runway.length_m, across)
     return np.asarray(np.minimum(splayed, rules.terrain_corridor_m))
 
 
-def _tops_m(terrain: Terrain, runway: Runway) -> Floats:
+def end_elevation_m(terrain: Terrain | None, runway: Runway) -> float:
+    """Of the runway's departure end: as given, or else as the terrain has it where the runway slopes up."""
+    if runway.end_elevation_m is not None or terrain is None:
+        return runway.elevation_m + runway.rise_m
+    along, across = _along_and_across(*terrain.grid.centres(), runway)
+    at_end = terrain.mean_m.flat[np.argmin(np.hypot(along - runway.length_m, across))]
+    rise = np.clip(np.nan_to_num(at_end - runway.elevation_m), 0.0, _STEEPEST_RUNWAY * runway.length_m)
+    return runway.elevation_m + float(rise)
+
+
+def tops_m(terrain: Terrain, runway: Runway, with_allowance: bool = True) -> Floats:
     """The cells' tops, less what a raster cannot be trusted for beside the runway.
 
     A cell that holds part of the runway strip cannot say where its top is, so it counts as level. Further out
@@ -83,12 +92,11 @@ def _tops_m(terrain: Terrain, runway: Runway) -> Floats:
     """
     along, across = _along_and_across(*terrain.grid.centres(), runway)
     from_runway = np.hypot(along - np.clip(along, 0.0, runway.length_m), across)
-    at_end = terrain.mean_m.flat[np.argmin(np.hypot(along - runway.length_m, across))]
-    rise = np.clip(np.nan_to_num(at_end - runway.elevation_m), 0.0, _STEEPEST_RUNWAY * runway.length_m)
+    rise = max(end_elevation_m(terrain, runway) - runway.elevation_m, 0.0)
     error = max(_RASTER_ERROR_M, _GENTLE_SLOPE * terrain.grid.cell_m)
-    allowance = (error + rise) * np.maximum(1 - from_runway / _ALLOWANCE_ENDS_M, 0.0)
+    allowance = with_allowance * (error + rise) * np.maximum(1 - from_runway / _ALLOWANCE_ENDS_M, 0.0)
     top = np.where(np.isnan(terrain.highest_m), -math.inf, terrain.highest_m - allowance)
-    on_strip = from_runway <= _STRIP_HALF_WIDTH_M + terrain.grid.cell_m / math.sqrt(2)
+    on_strip = from_runway <= STRIP_HALF_WIDTH_M + terrain.grid.cell_m / math.sqrt(2)
     return np.ascontiguousarray(np.where(on_strip, np.minimum(top, runway.elevation_m - allowance), top))
 
 

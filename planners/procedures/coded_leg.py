@@ -30,3 +30,8 @@ class CodedLeg:
     max_speed_kt: int | None = None
     from_lat: float  # the fix before, or brake release
     from_lon: float
+    course_magnetic_deg: float | None = None
+    # A procedure's, the same in every row.
+    criteria: str | None = None
+    climb_gradient_percent: float | None = None
+    gradient_until_ft: int | None = None

@@ -10,10 +10,12 @@ import numpy as np
 from ...data.departure import Departure
 from ...data.features import Fix
 from ...data.geodesy import LocalFrame, course_and_distance, destination
+from ...data.magnetic import variation_deg
 from ...data.scenario.rules import LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M
 from ...data.track import Pose, Track
 from ...data.trajectory import BANK, CAS, DISTANCE, HEIGHT, Trajectory
 from ...data.units import FT, KT, NM
+from ..criteria.publication import Publication
 from ..geometry.dubins import ahead_and_left, turn_centre
 from .coded_leg import LONGEST_ARC_RAD, NEAR_FIX_M, ON_FIX_M, OVERHEAD_M, CodedLeg
 
@@ -36,9 +38,18 @@ class _End:
 
 
 def code_legs(
-    track: Track, frame: LocalFrame, departure: Departure, trajectory: Trajectory | None = None
+    track: Track,
+    frame: LocalFrame,
+    departure: Departure,
+    trajectory: Trajectory | None = None,
+    procedure: Publication | None = None,
 ) -> tuple[CodedLeg, ...]:
-    """A CF leg from the runway, then TF and RF legs. Given a flight, RF legs get their speed limits."""
+    """A CF leg from the runway, then TF and RF legs.
+
+    A `procedure` gives the legs and their limits. Without one, RF legs get speed limits from the flight.
+    """
+    if procedure:
+        track, trajectory = procedure.coded, None
     ends = _with_fixes(list(_leg_ends(track, frame)), track, departure)
     taken = {fix.name for fix in departure.fixes}
     names = (name for number in count(1) if (name := f"QC{number:03d}") not in taken)
@@ -52,7 +63,32 @@ def code_legs(
             leg = _curved(leg, track.pose_at(start_m), end.distance_m - start_m, end.curvature, frame)
         legs.append(_with_limits(leg, start_m, end, ends, departure, trajectory))
         start_m, origin = end.distance_m, (leg.lat, leg.lon)
-    return tuple(legs)
+    variation = variation_deg(frame.lat, frame.lon)
+    legs = [replace(leg, course_magnetic_deg=round(leg.course_true_deg - variation, 4) % 360) for leg in legs]
+    return tuple(_as_published(legs, ends, procedure) if procedure else legs)
+
+
+def _as_published(legs: list[CodedLeg], ends: list[_End], procedure: Publication) -> list[CodedLeg]:
+    def leg_to(distance_m: float) -> int:
+        return min(range(len(ends)), key=lambda index: abs(ends[index].distance_m - distance_m))
+
+    for limit in procedure.speed_limits:
+        leg = legs[index := leg_to(limit.at_m)]
+        legs[index] = replace(leg, max_speed_kt=round(min(limit.cas_ms / KT, leg.max_speed_kt or math.inf)))
+    if len(procedure.coded.legs) > 1:
+        leg = legs[index := leg_to(procedure.coded.legs[0].length_m)]
+        lowest_ft = max(round(procedure.turn_altitude_m / FT), leg.min_altitude_ft or -100_000)
+        legs[index] = replace(leg, min_altitude_ft=lowest_ft)
+    until_ft = None if procedure.gradient_until_m is None else round(procedure.gradient_until_m / FT)
+    return [
+        replace(
+            leg,
+            criteria=procedure.criteria,
+            climb_gradient_percent=procedure.gradient_percent,
+            gradient_until_ft=until_ft,
+        )
+        for leg in legs
+    ]
 
 
 def _leg_ends(track: Track, frame: LocalFrame) -> Iterator[_End]:
@@ -150,8 +186,8 @@ def _with_limits(
     fix = end.fix or Fix("", 0.0, 0.0)
     lowest_m, highest_m, fastest_kt = fix.min_altitude_m, fix.max_altitude_m, fix.max_cas_ms / KT
     first_turn = next((index for index, other in enumerate(ends) if other.curvature), 0)
-    if first_turn and end is ends[first_turn - 1]:
-        lowest_m = max(lowest_m, departure.runway.elevation_m + departure.rules.min_turn_height_m)
+    if first_turn and end is ends[first_turn - 1] and not departure.rules.is_procedure:
+        lowest_m = max(lowest_m, departure.runway.elevation_m + departure.turn_height_m)
     if departure.ceiling and end.distance_m <= departure.ceiling.until_m:
         highest_m = min(highest_m, departure.ceiling.altitude_m)
     if flight and end.curvature:
@@ -172,8 +208,9 @@ def _turn_speed_kt(flight: Trajectory, start_m: float, end_m: float, departure: 
     nodes = flight.nodes[(flight[DISTANCE] >= start_m) & (flight[DISTANCE] <= end_m) & (flight[BANK] != 0)]
     if not len(nodes):
         return math.inf
-    banks_deg = np.array([rules.max_bank_low_deg, rules.max_bank_middle_deg, rules.max_bank_high_deg])
-    limit_rad = np.radians(banks_deg[np.searchsorted([LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M], nodes[:, HEIGHT])])
+    limit_rad = np.array(rules.bank_limits_rad)[
+        np.searchsorted([LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M], nodes[:, HEIGHT])
+    ]
     allowed_kt = np.min(nodes[:, CAS] * np.sqrt(np.tan(limit_rad) / np.tan(np.abs(nodes[:, BANK])))) / KT
     is_low = nodes[:, HEIGHT].max() + departure.runway.elevation_m < rules.speed_limit_below_ft * FT
     if allowed_kt >= (rules.speed_limit_kt if is_low else _NO_LIMIT_KT):

@@ -25,7 +25,7 @@ def mission_of(
     code="B738", mass_kg=68_000, *, end_ft=6000, end_kt=250, elevation_ft=0, weather=None, **departure
 ):
     runway = Runway("09", EAST, 4000.0, elevation_ft * FT)
-    departure = {"exit": Fix("EXIT", 50_000.0, 0.0), "rules": Rules()} | departure
+    departure = {"exit": Fix("EXIT", 50_000.0, 0.0), "rules": Rules(criteria="nominal")} | departure
     performance = performance_of(code) if isinstance(code, str) else code
     weather = weather or Weather()
     return Mission(performance, mass_kg, weather, Departure(runway, **departure), end_ft * FT, end_kt * KT)

@@ -73,7 +73,9 @@ def test_unknown_procedures_list_the_known():
 
 
 def test_a_higher_least_cutback_is_obeyed():
-    profile = standard_profile(mission_of(rules=Rules(min_cutback_height_ft=2000)), "nadp2")
+    profile = standard_profile(
+        mission_of(rules=Rules(criteria="nominal", min_cutback_height_ft=2000)), "nadp2"
+    )
     assert (profile.cutback_height_m, profile.acceleration_height_m) == (2000 * FT, 2000 * FT)
 
 

@@ -19,7 +19,9 @@ from quietclimb.planners.initial import dubins_leg
 
 
 def to(fix, runway=RUNWAY, **others):
-    return Departure(runway, Fix("EXIT", 40_000, 0), Rules(speed_limit_kt=400), fix, **others)
+    return Departure(
+        runway, Fix("EXIT", 40_000, 0), Rules(criteria="nominal", speed_limit_kt=400), fix, **others
+    )
 
 
 def test_with_no_fix_it_ends_where_a_turn_is_allowed():
@@ -82,7 +84,10 @@ def test_hong_kong():
     with pytest.raises(
         NoRouteError, match=r"to DISNEY is clear, not even the shortest. It is .* inside VHR12.*Waive"
     ):
-        flat = replace(to(Fix("DISNEY", *disney.centroid.coords[0]), runway), rules=Rules(obstacles="flat"))
+        flat = replace(
+            to(Fix("DISNEY", *disney.centroid.coords[0]), runway),
+            rules=Rules(criteria="nominal", obstacles="flat"),
+        )
         dubins_leg(field, flat, CLIMB)
 
 

@@ -35,7 +35,11 @@ def test_zones_block_exactly_what_shapely_finds_within_the_margin(margin_m):
     ends = random.uniform((10e3, -10e3), (30e3, 10e3), (6, 2, 2))
     ring = shapely.Point(20e3, 0).buffer(6000).difference(shapely.Point(20e3, 500).buffer(3000))
     shapes = [*shapely.buffer(shapely.linestrings(ends), 0.5), shapely.MultiPolygon([ring])]
-    problem = scene(EXIT, zones=[Zone("Z", shape) for shape in shapes], rules=Rules(zone_margin_m=margin_m))
+    problem = scene(
+        EXIT,
+        zones=[Zone("Z", shape) for shape in shapes],
+        rules=Rules(criteria="nominal", zone_margin_m=margin_m),
+    )
     clear, gaps = clear_and_gaps(problem, shapely.union_all(shapes), random)
     assert 500 < clear.sum() < 2500
     assert np.array_equal(clear, gaps > margin_m)
@@ -60,7 +64,9 @@ def test_a_zone_blocks_until_the_aircraft_is_above_it_and_always_on_a_flat_map()
     assert not request.is_clear(*ACROSS, flown_m=19_000)
     assert not request.is_clear(*ACROSS)
     assert request.is_clear(*ACROSS, flown_m=27_000)  # 2,000 m is reached after 26.7 km
-    assert not request_of(scene(EXIT, zones=zones, rules=Rules(obstacles="flat"))).is_clear(*ACROSS, 1e5)
+    assert not request_of(
+        scene(EXIT, zones=zones, rules=Rules(criteria="nominal", obstacles="flat"))
+    ).is_clear(*ACROSS, 1e5)
     held = request_of(scene(EXIT, zones=zones, ceiling=Ceiling(60_000.0, 1800.0)))
     assert not held.is_clear(*ACROSS, flown_m=40_000)
 

@@ -35,7 +35,7 @@ def to(x_m, y_m, terminator="TF", name="FIX", **others):
 
 
 def draw(*legs, traced=False, frame=FRAME, runway=RUNWAY):
-    drawn = draw_procedure(Procedure("SID", legs, traced), frame, runway, CLIMB, Rules())
+    drawn = draw_procedure(Procedure("SID", legs, traced), frame, runway, CLIMB, Rules(criteria="nominal"))
     last = next(leg for leg in reversed(legs) if leg.lat is not None)
     assert drawn.track.start == runway.start
     assert (drawn.track.end.x_m, drawn.track.end.y_m) == pytest.approx(

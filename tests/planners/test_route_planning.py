@@ -84,7 +84,9 @@ CASES = {
         EXIT, zones=[Zone("Z", shapely.Point(30e3, 0).buffer(4e3), ceiling_m=2800)]
     ),
     "start within a margin": lambda: scene(EXIT, zones=[Zone("Z", shapely.box(2e3, 60, 12e3, 4e3))]),
-    "three legs": lambda: scene(Fix("EXIT", -20e3, 20e3), towns=TOWNS, rules=Rules(max_legs=3)),
+    "three legs": lambda: scene(
+        Fix("EXIT", -20e3, 20e3), towns=TOWNS, rules=Rules(criteria="nominal", max_legs=3)
+    ),
 }
 
 

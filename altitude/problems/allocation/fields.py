@@ -77,9 +77,7 @@ class TypeFields:
         return [Flown(flights[row], *pair) for row, pair in enumerate(figures)]
 
     def solution(self, route: Floats) -> Solution:
-        """The very flight that the search saw, so that one polished up to a limit stays within it."""
-        (flown,), (tracks, profile) = self.fly(route[np.newaxis]), self.encoding.decode(route[np.newaxis])
-        return self._scorer.assess(flown.trajectory, tracks[0], profile, planned=True)
+        return self.encoding.solution(self._scorer, route)
 
     def hear(self, flown: Sequence[Flown], with_events: bool) -> None:
         """Give these flights the fields that they still lack."""

@@ -1,18 +1,17 @@
 """A fleet, a way to share it between routes, and the choice among such ways."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
 
 from ....data.arrays import Floats
-from ....data.departure import NominalClimb
 from ....data.track import Track
 from ...flight.mission import Mission
 from ...flight.profiles import NADP_TOP_M, Profiles
 from ...search.front import knee
 from ...search.problem import non_dominated
+from ..case import Condition
 from ..solution import Solution
 
 PERIODS = ("day", "evening", "night")
@@ -26,6 +25,7 @@ class FleetType:
 
     mission: Mission
     movements: tuple[int, ...]
+    conditions: tuple[Condition, ...] = ()
 
     @property
     def code(self) -> str:
@@ -186,16 +186,3 @@ def nadp_of(profile: Profiles) -> int:
 def separation_m(one: Track, other: Track) -> float:
     """The furthest that either track gets from the other: their Hausdorff distance."""
     return float(shapely.hausdorff_distance(*(shapely.LineString(t.points(500.0)) for t in (one, other))))
-
-
-def fleet_climb(climbs: Sequence[NominalClimb]) -> NominalClimb:
-    """What a planner may assume of every type at once: the lowest climb, and the widest turns."""
-    distance_m = np.unique(np.concatenate([climb.distance_m for climb in climbs]))
-    return NominalClimb(
-        distance_m=distance_m,
-        height_m=np.min([climb.height_at(distance_m) for climb in climbs], axis=0),
-        turn_radius_m=np.max([climb.radius_at(distance_m) for climb in climbs], axis=0),
-        ground_speed_ms=np.max([np.interp(distance_m, c.distance_m, c.ground_speed_ms) for c in climbs], 0),
-        first_turn_m=max(climb.first_turn_m for climb in climbs),
-        min_length_m=max(climb.min_length_m for climb in climbs),
-    )

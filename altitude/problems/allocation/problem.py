@@ -31,7 +31,7 @@ class FleetModel:
     ) -> None:
         self.fleet, self.climb, self.encoding = fleet, climb, encodings[0]
         scorer = Scorer(case, objectives=[FUEL_OBJECTIVE], first_leg=self.encoding.track.initial)
-        self.scorers = {one.code: scorer.under(one.mission) for one in fleet}
+        self.scorers = {one.code: scorer.under(one.mission, one.conditions) for one in fleet}
         self._residents = self.scorers[fleet[0].code].residents
         self._merged = merged_residents(self._residents, case.field.grid.cell_m, climb)
         floor_db = sel_floor_db(fleet, _FLOOR_MARGIN_DB)

@@ -4,15 +4,19 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 import shapely
 
 from ....data.departure import Departure
 from ....data.features import Fix
 from ....data.geodesy import LocalFrame
 from ....data.procedure import Procedure, ProcedureLeg
+from ....data.track import Tracks
 from ....data.units import FT
 from ....planners.procedures.published import draw_procedure
+from ...flight.simulator import fly
 from ...flight.standard import nominal_climb, standard_profile
+from ..encoding.climb import NadpClimb
 from ..scoring import Scorer
 from ..solution import Solution
 
@@ -36,6 +40,30 @@ def fly_reference(
     solution = scorer.solution(drawn.track, standard_profile(scorer.mission, climb), planned=False)
     named = replace(solution, id="sid", kind="reference", name=published.name)
     return named, departure, (*notes, *drawn.notes, *_exit_too_low(drawn.fixes, ours.exit))
+
+
+def on_best_climb(scorer: Scorer, published: Procedure, sid: Solution) -> Solution:
+    """The SID on its quietest NADP climb that burns no more and breaks no further rule; itself if none does.
+
+    Each NADP has the SID's turns drawn for its own speeds. The climbs are few enough to try them all.
+    """
+    found, excused = [sid], {broken.rule for broken in sid.violations}
+    for name in ("nadp1", "nadp2"):
+        standard, departure, _ = fly_reference(scorer, published, name)
+        assert standard.track is not None
+        own = scorer.under(replace(scorer.mission, departure=departure))
+        climbs = NadpClimb.named(own.mission, name)
+        profiles = climbs.profiles(climbs.round_values())
+        fuel_kg, noise = own.measure(fly(own.mission, Tracks.of([standard.track]), profiles)).T
+        for row in (
+            row for row in np.argsort(noise, kind="stable").tolist() if fuel_kg[row] <= sid.comparable_fuel_kg
+        ):
+            if noise[row] >= min(one.noise for one in found):
+                break
+            solution = own.solution(standard.track, profiles[row], planned=False)
+            if excused >= {broken.rule for broken in solution.violations}:
+                found.append(solution)
+    return replace(found[-1], id="sid-best-climb", kind="reference", name=sid.name)
 
 
 def _exit_too_low(fixes: Sequence[Fix], exit_fix: Fix) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 from typing import Protocol
 
 import numpy as np
@@ -111,6 +112,14 @@ class NadpClimb:
         return Space(
             lower, np.array([self.last, NADP_TOP_M, _NADP_SHARES[1]]), np.array([True, False, False])
         )
+
+    def round_values(self) -> Floats:
+        """Every climb whose height and share a crew could be told: 200 ft and a tenth apart."""
+        heights_m = np.unique(
+            np.append(np.arange(self.ends.lowest_m, NADP_TOP_M, 200 * FT), NADP_TOP_M).round(6)
+        )
+        shares = np.arange(_NADP_SHARES[0], _NADP_SHARES[1] + 0.01, 0.1)
+        return np.array(list(product(range(self.first, self.last + 1), heights_m, shares)), float)
 
     def profiles(self, x: Floats) -> Profiles:
         procedure, height_m, share = x.T

@@ -9,6 +9,7 @@ import numpy as np
 from ....data.arrays import Floats
 from ....data.track import Track, Tracks
 from ....data.trajectory import Flights
+from ....planners.geometry.loops import loop_lengths_m
 from ...flight.profiles import Profiles
 from ...search.problem import Scores, Space
 from ..scoring import Scorer
@@ -26,6 +27,7 @@ class JointEncoding:
     track: TrackEncoding
     climb: ClimbEncoding
     longest_m: float  # beyond this, quiet is bought with a detour that nobody would publish
+    may_orbit: bool = True
 
     @cached_property
     def track_variables(self) -> int:
@@ -61,7 +63,12 @@ class JointEncoding:
         """The flights of rows of variables, and their violations."""
         tracks, profiles = self.decode(x)
         flights, violation = scorer.fly(tracks, profiles)
-        return flights, violation + np.maximum(tracks.length_m.sum(axis=1) / self.longest_m - 1, 0)
+        return flights, violation + self.wandering(tracks)
+
+    def wandering(self, tracks: Tracks) -> Floats:
+        """The share by which each track is too long, and that of it which is a needless orbit."""
+        too_long = np.maximum(tracks.length_m.sum(axis=1) / self.longest_m - 1, 0)
+        return np.asarray(too_long if self.may_orbit else too_long + loop_lengths_m(tracks) / self.longest_m)
 
     def solution(self, scorer: Scorer, x: Floats) -> Solution:
         """One row, scored in full."""

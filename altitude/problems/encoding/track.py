@@ -16,6 +16,9 @@ from ....data.arrays import Bools, Floats
 from ....data.departure import Departure, NominalClimb
 from ....data.features import Fix
 from ....data.track import Leg, Pose, Track, Tracks, advance
+from ....data.units import NM
+from ....planners.criteria.formulas import MIDDLE_M, NEAR_M, least_leg_m
+from ....planners.criteria.legs import SLIGHT_RAD
 from ....planners.geometry.batch_turns import TrackBuilder
 from ....planners.geometry.dubins import ahead_and_left
 
@@ -24,6 +27,8 @@ _TIGHTEST_SHARE = 0.6  # of the standard climbs' least radius: a slower climb tu
 _NO_TURN_RAD = math.radians(5.0)  # a smaller turn is left out, which saves two legs
 _NO_STRAIGHT_M = 200.0  # a shorter one after a fix would be a leg for nothing
 _LOW_HEIGHT_M = 2500.0  # most turns are made below it
+_LEAST_LEGS_M = 1.0 + np.array([least_leg_m(away_m) for away_m in (NEAR_M, MIDDLE_M, math.inf)])
+_NEARER_THAN_M = 4000.0  # the airport's middle and a leg's far end, against brake release and its near end
 _FITTED_POINTS = 60
 _NEAR_BIAS = 2.0  # a fit heeds the start of a track most, where the noise is made
 
@@ -55,6 +60,8 @@ class TrackEncoding:
     longest_straight_m: float
     shortest_straight_m: float  # between two turns
     tightest_m: float
+    least_arc_m: float = 0.0  # of an RF leg. With one, straights have the least lengths of TF legs too
+    starts_on_fix: bool = False
 
     @classmethod
     def around(
@@ -67,7 +74,11 @@ class TrackEncoding:
         low_speed_ms = float(climb.ground_speed_ms[climb.height_m <= _LOW_HEIGHT_M].max())
         shortest_m = 2 * departure.rules.min_leg_s * low_speed_ms
         fixes = (*departure.via, departure.exit)
-        return cls(initial, fixes, turns, max(longest_m, 1000.0), shortest_m, tightest_m)
+        rules, least_arc_m = departure.rules, 0.0
+        if rules.criteria == "rnp1":
+            tightest_m, least_arc_m = rules.min_arc_radius_nm * NM, max(rules.min_arc_length_nm * NM, 1.0)
+        sizes_m = max(longest_m, 1000.0), shortest_m, tightest_m, least_arc_m
+        return cls(initial, fixes, turns, *sizes_m, departure.first_fix is not None)
 
     @property
     def _variables(self) -> Floats:
@@ -93,7 +104,9 @@ class TrackEncoding:
     def tracks(self, x: Floats) -> Tracks:
         """The track of each row of variables."""
         variables, builder = iter(x.T), TrackBuilder(self.initial, len(x))
-        for fix in self.fixes:
+        for number, fix in enumerate(self.fixes):
+            if self.least_arc_m and (number or self.starts_on_fix):
+                builder.is_turning[:] = True  # a fix ends a leg, as a turn does
             self._draw_to(fix, builder, variables)
         return builder.tracks()
 
@@ -102,24 +115,36 @@ class TrackEncoding:
         last_straight, last_radius_m = next(variables), np.exp(next(variables))
         arrival = None
         if fix.heading_rad is not None:
-            arrival = np.exp(next(variables)), self._flyable_m(next(variables) ** 2, True)
+            arrival = np.exp(next(variables)), self._flyable_m(next(variables) ** 2, True, fix)
         for straight, log_radius, offset_rad in free:
-            builder.straight(self._flyable_m(straight**2, builder.is_turning))
+            builder.straight(self._flyable_m(straight**2, builder.is_turning, builder))
             radius_m = np.exp(log_radius)
             direct = (
                 builder.lining_up(fix, radius_m, *arrival)[0]
                 if arrival
                 else builder.angle_towards(fix, radius_m)
             )
-            builder.turn(_free_angle_rad(builder, fix, offset_rad, direct), radius_m)
-        builder.straight(self._flyable_m(last_straight**2, builder.is_turning))
+            angle_rad = _free_angle_rad(builder, fix, offset_rad, direct)
+            if self.least_arc_m:  # a wider turn must aim again, if it was the direct one
+                radius_m, is_direct = self._widened_m(radius_m, angle_rad), angle_rad == direct
+                angle_rad = np.where(
+                    is_direct & (not arrival), builder.angle_towards(fix, radius_m), angle_rad
+                )
+            builder.turn(angle_rad, radius_m)
+        builder.straight(self._flyable_m(last_straight**2, builder.is_turning, builder))
         if arrival:
             first_rad, straight_m, second_rad = builder.lining_up(fix, last_radius_m, *arrival)
+            if self.least_arc_m:
+                last_radius_m = self._widened_m(last_radius_m, first_rad)
+                arrival = self._widened_m(arrival[0], second_rad), arrival[1]
+                first_rad, straight_m, second_rad = builder.lining_up(fix, last_radius_m, *arrival)
             builder.turn(first_rad, last_radius_m)
             builder.straight(straight_m)
             builder.turn(second_rad, arrival[0])
             builder.straight(arrival[1])
         else:
+            if self.least_arc_m:
+                last_radius_m = self._widened_m(last_radius_m, builder.angle_towards(fix, last_radius_m))
             builder.turn(builder.angle_towards(fix, last_radius_m), last_radius_m)
             builder.straight(np.hypot(fix.x_m - builder.x_m, fix.y_m - builder.y_m))
 
@@ -139,9 +164,17 @@ class TrackEncoding:
             if lower <= 0:
                 yield index, 0.0
 
-    def _flyable_m(self, length_m: Floats, after_turn: Bools | bool) -> Floats:
+    def _widened_m(self, radius_m: Floats, angle_rad: Floats) -> Floats:
+        """A turn too short for an RF leg is flown wider."""
+        needed_m = 1.02 * self.least_arc_m / np.maximum(np.abs(angle_rad), 1e-9)
+        return np.where(np.abs(angle_rad) < SLIGHT_RAD, radius_m, np.maximum(radius_m, needed_m))
+
+    def _flyable_m(self, length_m: Floats, after_turn: Bools | bool, at: Fix | TrackBuilder) -> Floats:
         """A straight too short to roll out and in again is dropped or lengthened, whichever is nearer."""
-        shortest_m = self.shortest_straight_m
+        shortest_m: Floats | float = self.shortest_straight_m
+        if self.least_arc_m:
+            away_m = np.hypot(at.x_m, at.y_m) + _NEARER_THAN_M
+            shortest_m = _LEAST_LEGS_M[np.searchsorted((NEAR_M, MIDDLE_M), away_m)]
         rounded_m = np.where(length_m < shortest_m / 2, 0.0, np.maximum(length_m, shortest_m))
         return np.where(after_turn, rounded_m, length_m * (length_m >= _NO_STRAIGHT_M))
 

@@ -59,7 +59,7 @@ def places_problem(
     )
     most_rad = turning_rad(Tracks.of([*routes, *([published] if published else [])])).max()
     places = scorer.receivers_at(*np.array([(at.x_m, at.y_m) for at in scorer.case.places]).T.copy())
-    scorer = Scorer(scorer.case, scorer.objective, place_objectives(places, cost), scorer.conditions, initial)
+    scorer = Scorer(scorer.case, scorer.objective, place_objectives(places, cost), initial)
     return PlacesProblem(scorer, encoding, float(most_rad) + _SPARE_TURNING_RAD)
 
 

@@ -97,5 +97,6 @@ class PlacesProblem:
 
     def _wandering(self, tracks: Tracks) -> Floats:
         """The shares by which each track is too long and turns too much."""
-        too_long = np.maximum(tracks.length_m.sum(axis=1) / self.encoding.longest_m - 1, 0)
-        return np.asarray(too_long + np.maximum(turning_rad(tracks) / self.most_turning_rad - 1, 0))
+        return np.asarray(
+            self.encoding.wandering(tracks) + np.maximum(turning_rad(tracks) / self.most_turning_rad - 1, 0)
+        )

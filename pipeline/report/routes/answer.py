@@ -223,24 +223,29 @@ def gain_split(choices: Choices) -> tuple[str, list[tuple[str, float]]] | None:
     """How much is the track's and how much the climb's: in words, and as the people woken after each step."""
     findings = choices.findings
     sid, route, review = findings.reference, findings.recommended, findings.review
-    if not (sid and route and review) or sid.awakenings - route.awakenings < 0.5:
+    waking = findings.waking
+    if not (sid and route and review) or (gain := waking.of(sid) - waking.of(route)) < 0.5:
         return None
-    between, gain = review.track_alone_awakenings, sid.awakenings - route.awakenings
-    track_share = (sid.awakenings - between) / gain
+    between = waking.of(review.track_alone)
+    track_share = (waking.of(sid) - between) / gain
     if track_share < 0:
-        sentence = "All of the gain comes from the climb. The new track alone would wake more people."
+        sentence = (
+            f"All of the gain comes from the climb. The new track alone would {waking.verb} more "
+            f"{waking.many}."
+        )
     elif track_share > 1:
         sentence = "All of the gain comes from the track. The new climb gives some of it back."
     else:
         share = round(100 * track_share)
         sentence = (
-            f"Of the {number(gain)} fewer people woken, {amount(share, '%')} is due to the new track over "
+            f"Of the {number(gain)} fewer {waking.label.lower()}, {amount(share, '%')} is due to the "
+            "new track over "
             f"the ground and {amount(100 - share, '%')} to the new climb."
         )
     return sentence, [
-        ("Published track, standard climb", sid.awakenings),
+        ("Published track, standard climb", waking.of(sid)),
         ("New track, standard climb", between),
-        ("New track, new climb", route.awakenings),
+        ("New track, new climb", waking.of(route)),
     ]
 
 

@@ -9,6 +9,7 @@ from ....altitude.problems.impact import Impact
 from ....altitude.problems.solution import Solution
 from ....data.arrays import Floats
 from ....data.features import Town
+from ....planners.criteria.areas import protection_areas
 from ...findings import Findings
 from ...output.tables import ground_points
 from ..layers import Layer
@@ -32,6 +33,7 @@ class Choice:
     levels: SpotLevels
     everyone: Tally
     towns: list[tuple[Town, Tally]]
+    protection: dict[str, shapely.Geometry]  # of a planned procedure
 
     @property
     def id(self) -> str:
@@ -49,6 +51,7 @@ class Choices:
     @classmethod
     def of(cls, findings: Findings) -> "Choices":
         footprints, sid = Footprints(findings.case, findings.contours_db), findings.reference
+        departure = findings.case.mission.departure
         sid_db = footprints.lamax_db(sid.trajectory) if sid else None
 
         def choice(solution: Solution) -> Choice:
@@ -63,6 +66,9 @@ class Choices:
                 footprints.falls(after, before),
                 SpotLevels.of(Layer(footprints.field.grid, after), footprints.floor_db),
                 *footprints.tallies(before, after),
+                protection_areas(solution.procedure, departure)
+                if solution.procedure and solution.kind == "planned"
+                else {},
             )
 
         first = findings.recommended or _typical(findings)

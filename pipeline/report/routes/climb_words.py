@@ -11,10 +11,12 @@ from ....altitude.flight.profiles import NADP_TOP_M, Profiles
 from ....data.arrays import Floats
 from ....data.trajectory import CAS, DISTANCE, HEIGHT, TAS, THRUST, TIME, Trajectory
 from ....data.units import FT, KT, NM
+from ...findings import Findings
 from ..page import Table
-from ..words import amount, number
+from ..words import amount, number, percent
 
 _CLIMBING_MS, _SPEEDING_MS2 = 0.25, 0.02  # 50 ft a minute, and 2 kt a minute
+_WORTH_SAYING_PERCENT = 0.5
 _SHORTEST_STEP_S = 8.0
 _FULL_THROTTLE = 0.93
 _THROTTLE_STEP = 0.25  # smaller changes are no new step
@@ -42,12 +44,30 @@ def climb_table(mission: Mission, flight: Trajectory, profile: Profiles) -> Tabl
     )
 
 
+def climb_alone(findings: Findings) -> str:
+    """What the published route would gain on its own best NADP climb, which needs no new route."""
+    sid, best = findings.reference, findings.review.sid_on_best_climb if findings.review else None
+    waking = findings.waking
+    if not (sid and best and best.profile and (before := waking.of(sid))):
+        return ""
+    gain = 100 * (1 - waking.of(best) / before)
+    if gain < _WORTH_SAYING_PERCENT:
+        return "No other NADP climb makes the published route quieter for no more fuel."
+    is_first = best.profile.acceleration_height_m[0] >= NADP_TOP_M - 1
+    start = amount(round(best.profile.cutback_height_m[0] / FT, -1), "ft")
+    return (
+        f"With no new route at all, the published one would {waking.verb} {percent(gain)} fewer "
+        f"{waking.many} "
+        f"for no more fuel on its own best climb: NADP {1 if is_first else 2} from {start}."
+    )
+
+
 def _throttles(mission: Mission, flight: Trajectory, profile: Profiles) -> Floats:
     """The setting from each node to the next, by the simulator's own rule for the cutback."""
     height_m = flight[HEIGHT][:-1] + 1e-3
-    is_clean = (flight[CAS][:-1] >= min(mission.flaps.cas_ms[-1], mission.top_cas_ms) - 1e-3) | (
-        height_m >= NADP_TOP_M
-    )
+    is_clean = flight[CAS][:-1] >= min(mission.flaps.cas_ms[-1], mission.top_cas_ms) - 1e-3
+    is_held = (np.diff(flight[CAS]) <= 0) & (height_m >= profile.acceleration_height_m[0])  # by a speed limit
+    is_clean |= is_held | (height_m >= NADP_TOP_M)
     is_due = (height_m >= profile.cutback_height_m[0]) & (is_clean | ~profile.cutback_when_clean[0])
     is_level = (flight[HEIGHT][:-1] > 0) & (np.diff(flight[HEIGHT]) <= 0)
     segment = np.searchsorted(profile.segment_end_m[0, :-1], flight[DISTANCE][:-1] + 1e-3)

@@ -14,10 +14,22 @@ from .choices import Choice, Choices
 from .footprints import CHANGES_DB
 
 _LEGEND = (
-    *("quieter", "louder", "chosen", "sid", "noise", "sid-noise", "flown", "planner-", "drafts"),
+    *(
+        "quieter",
+        "louder",
+        "chosen",
+        "sid",
+        "noise",
+        "sid-noise",
+        "flown",
+        "planner-",
+        "drafts",
+        "protection",
+    ),
     *("fixes", "places", "towns", "people", "terrain", "peaks", "zones", "corridor", ""),
 )
 _CORRIDOR = line(PURPLE, 1.2, "8 3 2 3")
+_PROTECTION = {"primary": area(PURPLE, 0.1), "secondary": area(PURPLE, 0.04, line(PURPLE, 0.7, "3 3"))}
 _MARGIN_M = 4000.0
 _LEAST_VIEW_M, _MOST_VIEW_M = 10_000.0, 60_000.0  # from the runway
 _MOST_ZOOM_OUT = 1.8  # a route that needs more than this to fit gets a map of its own
@@ -51,6 +63,7 @@ def backdrops(choices: Choices) -> tuple[Backdrop, Backdrop, bool]:
 
 def route_map(choices: Choices, backdrop: Backdrop, width: int) -> Map:
     drawn = backdrop.map("Map of the routes and their noise", width)
+    _draw_protection(drawn, choices)
     _draw_noise(drawn, choices)
     _draw_others(drawn, choices)
     _draw_routes(drawn, choices, _fixes(choices))
@@ -67,6 +80,7 @@ def route_map(choices: Choices, backdrop: Backdrop, width: int) -> Map:
 
 def whole_map(choices: Choices, backdrop: Backdrop, width: int) -> Map:
     drawn = backdrop.map("Map of the whole route", width, faint=True)
+    _draw_protection(drawn, choices)
     _draw_others(drawn, choices)
     clear_of_runway = [fix for fix in _fixes(choices) if np.hypot(fix.x_m, fix.y_m) * drawn.px_per_m > 60]
     _draw_routes(drawn, choices, clear_of_runway)
@@ -99,6 +113,18 @@ def change_map(choices: Choices, backdrop: Backdrop, width: int) -> Map:
     _draw_towns(drawn, choices)
     drawn.scale()
     return _in_order(drawn)
+
+
+def _draw_protection(drawn: Map, choices: Choices) -> None:
+    """Shown at first only where an obstacle sets the gradient: elsewhere they would just crowd the map."""
+    with drawn.group("protection"):
+        for choice in (one for one in choices.all if one.protection):
+            drawn.key("Protection areas: primary and secondary", *_PROTECTION.values(), shape="area")
+            with drawn.group(choice=choice.id):
+                for name, shape in choice.protection.items():
+                    drawn.plot(shape, _PROTECTION[name])
+    if not (procedure := choices.first.solution.procedure) or not procedure.controlling:
+        drawn.layers_off.add("protection")
 
 
 def _draw_noise(drawn: Map, choices: Choices) -> None:

@@ -10,8 +10,11 @@ from ....altitude.flight.mission import Mission
 from ....data.arrays import Floats
 from ....data.features import Fix
 from ....data.scenario.rules import LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M
+from ....data.track import Pose
 from ....data.trajectory import BANK, CAS, DISTANCE, HEIGHT, THRUST, Trajectory, X, Y
 from ....data.units import FT, KT
+from ....planners.criteria.formulas import START_HEIGHT_M
+from ....planners.criteria.publication import Publication
 from ....planners.obstacles.terrain import Ground
 from ....planners.procedures.coded_leg import NEAR_FIX_M
 from .. import palette
@@ -21,6 +24,7 @@ from ..palette import LIMIT, ORANGE, ZONE, area, line
 from .choices import Choice, Choices
 
 _GROUND = area("#8fa08f", 0.6)
+_GRADIENT = line(ORANGE, 1.5)
 _STEP_M = 100.0
 
 
@@ -120,24 +124,40 @@ def _span(panel: _Panel, values: Floats, mission: Mission) -> tuple[float, float
 
 def _draw_limits(chart: Chart, panel: _Panel, mission: Mission, choice: Choice, beneath: Beneath) -> None:
     flight, departure = choice.solution.trajectory, mission.departure
-    km, rules = flight[DISTANCE] / 1000, departure.rules
+    km, rules, procedure = flight[DISTANCE] / 1000, departure.rules, choice.solution.procedure
     if panel is _BANK:
-        banks = np.array([rules.max_bank_low_deg, rules.max_bank_middle_deg, rules.max_bank_high_deg])
+        banks = np.degrees(rules.bank_limits_rad)
         limit = banks[np.searchsorted([LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M], flight[HEIGHT])]
         chart.line(km, limit, LIMIT)
         chart.line(km, -limit, LIMIT)
     elif panel is _SPEED:
         low = flight[HEIGHT] + mission.elevation_m <= rules.speed_limit_below_ft * FT
         chart.line(km[low], rules.speed_limit_kt, LIMIT)
+        for at, cas_ms in _speed_limits(procedure):
+            until_km = flight[DISTANCE][np.hypot(flight[X] - at.x_m, flight[Y] - at.y_m).argmin()] / 1000
+            chart.line([0, until_km], cas_ms / KT, LIMIT)
         for fix, at_km in _passes(mission, flight):
             _draw_bound(chart, "down", at_km, fix.max_cas_ms / KT)
     elif panel is _HEIGHT:
         _draw_beneath(chart, beneath)
+        if procedure and procedure.gradient_until_m is not None:
+            ends_m = np.array([procedure.end_elevation_m + START_HEIGHT_M, procedure.gradient_until_m])
+            at_m = departure.runway.length_m + (ends_m - ends_m[0]) / procedure.gradient
+            chart.line(at_m / 1000, (ends_m - mission.elevation_m) / FT, _GRADIENT)
+            chart.drawing.key("Published gradient", _GRADIENT)
         if ceiling := departure.ceiling:
             chart.line([0, ceiling.until_m / 1000], (ceiling.altitude_m - mission.elevation_m) / FT, LIMIT)
         for fix, at_km in _passes(mission, flight):
             _draw_bound(chart, "triangle", at_km, (fix.min_altitude_m - mission.elevation_m) / FT)
             _draw_bound(chart, "down", at_km, (fix.max_altitude_m - mission.elevation_m) / FT)
+
+
+def _speed_limits(procedure: Publication | None) -> list[tuple[Pose, float]]:
+    """Where each published limit ends, and its speed."""
+    if procedure is None:
+        return []
+    last_m = {limit.cas_ms: limit.at_m for limit in procedure.speed_limits}
+    return [(procedure.coded.pose_at(at_m), cas_ms) for cas_ms, at_m in last_m.items()]
 
 
 def _draw_beneath(chart: Chart, beneath: Beneath) -> None:

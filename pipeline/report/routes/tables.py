@@ -98,7 +98,7 @@ def planner_table(choices: Choices) -> Table:
             noted(findings.waking.label, choices.estimate): number(findings.waking.of(one)),
             **_fuel(one),
             **{f"{title}, km: mean / greatest": _apart(one, lines) for title, lines in others.items()},
-            "Rules": _verdict(one.violations),
+            "Rules": _verdict(one.violations, one),
         }
 
     rows = [
@@ -142,7 +142,7 @@ def flight_table(choices: Choices) -> Table:
             "Against SID": change(findings.waking.of(one), findings.waking.of(findings.reference))
             if findings.reference and findings.reaches_exit(one)
             else "",
-            "Rules": _verdict(one.violations),
+            "Rules": _verdict(one.violations, one),
         }
         for one in findings.flown
     )
@@ -162,6 +162,7 @@ def _leg(leg: CodedLeg) -> dict[str, str]:
         "Latitude": number(leg.lat, 5),
         "Longitude": number(leg.lon, 5),
         "Course, true": f"{round(leg.course_true_deg, 1) % 360:05.1f}°",
+        "Magnetic": f"{round(leg.course_magnetic_deg or 0.0, 1) % 360:05.1f}°",
         "Length, NM": number(leg.distance_nm, 2),
         "Radius, NM": number(leg.radius_nm, 2) if leg.radius_nm else "",
         "Altitude, ft": number(lowest) if lowest is not None and lowest == highest else " ".join(limits),
@@ -169,8 +170,10 @@ def _leg(leg: CodedLeg) -> dict[str, str]:
     }
 
 
-def _verdict(violations: Sequence[Violation]) -> str:
-    return f"{len(violations)} broken" if violations else "kept"
+def _verdict(violations: Sequence[Violation], flight: Solution | None) -> str:
+    if violations:
+        return f"{len(violations)} broken"
+    return "draft" if flight and flight.unknown_ground_share > 0 else "kept"
 
 
 def check_table(findings: Findings, solution: Solution) -> Table:
@@ -187,6 +190,13 @@ def check_table(findings: Findings, solution: Solution) -> Table:
         rows.append(
             ["Clear of the ground" + (" between the peaks" if field.peaks else ""), "Not checked: no terrain"]
         )
+    elif share := solution.unknown_ground_share:
+        rows.append(
+            [
+                "Clear of the ground everywhere",
+                f"Not checked: no terrain along {amount(np.ceil(100 * share), '%')} of it",
+            ]
+        )
     return Table(["Rule", "Result"], rows, 2, [n for n, row in enumerate(rows) if row[1] != "Kept"])
 
 
@@ -197,16 +207,23 @@ def _checks(findings: Findings, solution: Solution) -> Iterator[tuple[str, tuple
     yield "Lifts off within the runway", ("lift_off",)
     yield f"No turn below {amount(rules.min_turn_height_m, 'm')}", ("first_turn", "turn_before")
     yield f"Bank within {banks} as it gains height", ("bank",)
+    gradient = "its gradient" if solution.procedure else amount(rules.min_climb_gradient_percent, "%", 1)
     yield (
-        f"Climbs at {amount(rules.min_climb_gradient_percent, '%', 1)} or more, and never descends or slows",
-        ("climb_gradient", "descent", "deceleration"),
+        f"Climbs at {gradient} or more, and never descends or slows",
+        ("climb_", "descent", "deceleration"),
     )
     yield (
         f"At most {amount(rules.speed_limit_kt, 'kt')} below {amount(rules.speed_limit_below_ft, 'ft')}",
         ("speed",),
     )
     if solution.kind == "planned":
-        yield f"At most {rules.max_legs} legs, with room between turns", ("leg_",)
+        yield (
+            f"At most {rules.max_legs} legs, with room between turns",
+            ("leg_", "arc_", "segment_", "stabilisation"),
+        )
+        if solution.procedure:
+            wind = amount(rules.design_wind_kt, "kt")
+            yield f"Turns sized for the published speed, at ISA + 15 in {wind} of wind", ("turn_radius",)
     if findings.reaches_exit(solution):
         yield "Meets the limits at its waypoints", ("fix", "end state", "ceiling")
     if case.field.zones:
@@ -216,9 +233,11 @@ def _checks(findings: Findings, solution: Solution) -> Iterator[tuple[str, tuple
             ("zone",),
         )
     if case.field.terrain or case.field.peaks:
+        known = "the ground" if not solution.unknown_ground_share else "the known ground"
+        across = ", across its protection areas" if solution.procedure else ""
         yield (
-            "Clear of the ground" if case.field.terrain else "Clear of the listed peaks",
-            ("terrain", "high_ground"),
+            f"Clear of {known if case.field.terrain else 'the listed peaks'}{across}",
+            ("terrain", "high_ground", "obstacle"),
         )
     if any(np.isfinite(place.max_lamax_db) for place in case.places):
         yield "Within the noise limits of sensitive places", ("place",)
@@ -231,12 +250,16 @@ def trial_table(choices: Choices) -> Table:
     return Table.of(
         {
             "Condition": trial.name[0].upper() + trial.name[1:],
-            noted("People woken", choices.estimate): number(trial.awakenings),
-            "Against SID": change(trial.awakenings, trial.reference_awakenings or 0.0),
+            noted(choices.findings.waking.label, choices.estimate): number(trial.woken[0]),
+            "Against SID": change(trial.woken[0], trial.woken[1] or 0.0),
             "Fuel, kg": number(trial.fuel_kg),
             "Fuel against SID": change(trial.fuel_kg, trial.reference_fuel_kg or 0.0),
-            "Rules": _verdict(trial.violations),
-            "SID's rules": "" if trial.reference_awakenings is None else _verdict(trial.reference_violations),
+            "Rules": "low at a fix, like the SID"
+            if trial.violations and trial.keeps_rules
+            else _verdict(trial.violations, choices.findings.recommended),
+            "SID's rules": ""
+            if trial.reference_awakenings is None
+            else _verdict(trial.reference_violations, choices.findings.reference),
         }
         for trial in (review.trials if review else ())
     )

@@ -38,7 +38,14 @@ def _findings(study: FleetStudy) -> FleetFindings:
     plans, has_third = study.plans, study.settings.third_objective
     warnings = [*study.fleet_warnings(), *_comparison_warnings(plans, has_third)]
     fixes = study.references[0][1].fixes if study.references else ()
-    return FleetFindings(provenance_of(study, warnings), study.case, study.fleet, plans, has_third, fixes)
+    return FleetFindings(
+        provenance_of(study, warnings, judged=[share.flight for share in plans.recommended.shares]),
+        study.case,
+        study.fleet,
+        plans,
+        has_third,
+        fixes,
+    )
 
 
 def _comparison_warnings(plans: Plans, has_third_objective: bool) -> Iterator[str]:

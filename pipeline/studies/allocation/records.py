@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ....altitude.problems.allocation.plans import PERIODS, ROUTES, Plan, Share
-from ...output.summary import flight_figures
+from ....altitude.problems.solution import status_of
+from ...output.summary import flight_figures, procedure_record
 from .findings import FleetFindings
 
 _MEANS = ("length_m", "time_s", "awakenings", "extra_awakenings")
@@ -54,6 +55,8 @@ def _record(findings: FleetFindings, plan: Plan) -> dict[str, Any]:
             for name in _MEANS
         },
         "accumulated_sel_db": float(10 * np.log10(np.average(energies, weights=counts))),
+        "status": status_of(share.flight for share in plan.shares),
+        "procedure": procedure_record(plan.routes[0].flight.procedure),
         "routes": [_route(findings, plan, busiest) for busiest in plan.routes],
         "violations": [
             {"type": share.code, "route": share.route, **asdict(broken)}
@@ -85,6 +88,7 @@ def _route(findings: FleetFindings, plan: Plan, busiest: Share) -> dict[str, Any
         "nadp": None if is_anp else busiest.nadp,
         "length_m": busiest.flight.length_m,
         "climb": None if is_anp else climb,
+        "procedure": procedure_record(busiest.flight.procedure),
         "types": {
             share.code: {
                 "id": flight_id(plan, share),

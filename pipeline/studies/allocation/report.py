@@ -9,6 +9,7 @@ from ....data.units import NM
 from ...report.basis import aircraft_words, assumptions
 from ...report.drawing import Figure
 from ...report.page import Link, Table, Tile, encoded, render
+from ...report.procedure import ProcedureSheet, procedure_sheet
 from ...report.routes.climb_words import climb_table
 from ...report.words import amount, change, counted, estimate_label, listed, noted, number, percent
 from .contours import Contours, contour_files, contours_of
@@ -44,6 +45,7 @@ class _Sheet:
     tiles: list[Tile]
     shares: Table
     climbs: dict[str, Table]  # by their headings
+    procedures: dict[int, ProcedureSheet | None]  # by route
 
 
 def allocation_report(findings: FleetFindings) -> dict[str, bytes]:
@@ -109,6 +111,7 @@ def _sheet(findings: FleetFindings, plan: Plan, records: dict[str, _Record], est
             for one in plan.routes
             if one.flight.profile
         },
+        procedures={one.route: procedure_sheet(one.flight.procedure) for one in plan.routes},
     )
 
 

@@ -6,9 +6,9 @@ from functools import cached_property
 
 from ....altitude.flight.mission import Mission
 from ....altitude.flight.performance import Performance
-from ....altitude.problems.allocation.plans import PERIODS, FleetType, Plans, fleet_climb
+from ....altitude.problems.allocation.plans import PERIODS, FleetType, Plans
 from ....altitude.problems.solution import Solution
-from ....data.departure import Departure, NominalClimb
+from ....data.departure import Departure, NominalClimb, lowest_climb
 from ....data.errors import InputError
 from ....data.scenario.allocate import AllocateSettings, FleetTypeSettings
 from ... import steps
@@ -82,7 +82,18 @@ class FleetStudy(Study):
 
     @cached_property
     def climb(self) -> NominalClimb:
-        return fleet_climb([self.step(steps.envelope, one.mission) for one in self.fleet])
+        return lowest_climb(
+            [self.step(steps.envelope, one.mission, one.conditions) for one in self.tried_fleet]
+        )
+
+    @cached_property
+    def tried_fleet(self) -> tuple[FleetType, ...]:
+        """The fleet, with the conditions in which each type must keep the rules too."""
+        references = self.references or [(None, None, ())] * len(self.fleet)
+        return tuple(
+            replace(one, conditions=self.conditions_of(self.case.flown_as(one.mission), sid, departure))
+            for one, (sid, departure, _) in zip(self.fleet, references, strict=True)
+        )
 
     @cached_property
     def references(self) -> tuple[tuple[Solution, Departure, tuple[str, ...]], ...]:
@@ -101,7 +112,7 @@ class FleetStudy(Study):
     def plans(self) -> Plans:
         inputs = allocation_steps.AllocateInputs(
             self.case,
-            self.fleet,
+            self.tried_fleet,
             self.climb,
             self.initial,
             tuple(route.track for route in self.surface),
@@ -110,7 +121,7 @@ class FleetStudy(Study):
             self.plugin("optimisers", self.scenario.refine.optimiser),
             self.scenario.seed,
         )
-        return self.search(allocation_steps.allocate, inputs, (self.case, self.fleet))
+        return self.search(allocation_steps.allocate, inputs, (self.case, self.tried_fleet))
 
     def fleet_warnings(self) -> Iterator[str]:
         """What was assumed about each type, and about its flight on the SID."""

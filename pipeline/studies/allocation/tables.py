@@ -13,7 +13,7 @@ def plan_files(findings: FleetFindings) -> dict[str, bytes]:
         Entry(_row(findings, record), [_flight(plan, share) for share in plan.shares])
         for record, plan in zip(plan_records(findings), findings.plans.all, strict=True)
     ]
-    return study_files(findings.case, findings.provenance.title, entries)
+    return study_files(findings.case, findings.provenance, entries)
 
 
 def _flight(plan: Plan, share: Share) -> ListedFlight:

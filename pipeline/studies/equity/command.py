@@ -28,7 +28,7 @@ def equity(study: Study) -> Outcome:
         )
     first = _numbered(settings.order, places)
     inputs = EquityInputs(
-        study.case,
+        study.design_case,
         study.climb,
         study.initial,
         tuple(route.track for route in study.surface),
@@ -41,8 +41,10 @@ def equity(study: Study) -> Outcome:
         study.objective,
         scenario.seed,
     )
-    found = study.search(equity_steps.equity, inputs, (study.case, scenario.cost))
-    provenance = provenance_of(study, [*found.notes, *flight_warnings(study)], found.readings)
+    found = study.search(equity_steps.equity, inputs, (study.design_case, scenario.cost))
+    provenance = provenance_of(
+        study, [*found.notes, *flight_warnings(study)], found.readings, [found.recommended.solution]
+    )
     files = study.step(equity_steps.equity_files, found, study.case, provenance, study.objective.name)
     summary = {
         **bare_summary("equity", provenance, study.field, study.runner),

@@ -12,6 +12,7 @@ from ...findings import Provenance
 from ...report.basis import assumptions
 from ...report.drawing import Drawing, Figure
 from ...report.page import Table, Tile, encoded, render
+from ...report.procedure import ProcedureSheet, procedure_sheet
 from ...report.routes.climb_words import climb_table
 from ...report.routes.tables import leg_table
 from ...report.words import amount, duration, listed, number
@@ -37,6 +38,7 @@ class _Sheet:
     places: Table
     climb: Table
     legs: Table
+    procedure: ProcedureSheet | None
 
 
 @dataclass(frozen=True)
@@ -169,6 +171,7 @@ def _sheet(writer: _Writer, case: Case, sharing: Sharing, share: PlaceLevels) ->
         writer.place_table(sharing, share),
         climb_table(case.mission, one.trajectory, one.profile),
         leg_table(case, one),
+        procedure_sheet(one.procedure),
     )
 
 

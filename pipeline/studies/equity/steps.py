@@ -65,6 +65,6 @@ def equity_files(found: Equity, case: Case, provenance: Provenance, objective: s
     from .tables import table_files
 
     return {
-        **table_files(found, case, provenance.title),
+        **table_files(found, case, provenance),
         **report_files(found, case, provenance, waking_for(objective)),
     }

@@ -2,12 +2,13 @@
 
 from ....altitude.problems.case import Case
 from ....altitude.problems.equity.shares import Equity
+from ...findings import Provenance
 from ...output.formats import csv_bytes
 from ...output.tables import Entry, study_files
 from .records import place_records, solution_records
 
 
-def table_files(found: Equity, case: Case, title: str) -> dict[str, bytes]:
+def table_files(found: Equity, case: Case, provenance: Provenance) -> dict[str, bytes]:
     levels = [
         {"id": share.solution.id, "hour": sharing.hour, **record}
         for sharing in found.sharings
@@ -18,4 +19,4 @@ def table_files(found: Equity, case: Case, title: str) -> dict[str, bytes]:
         Entry.of(record, share.solution, found.recommended.solution.id)
         for record, (_, share) in zip(solution_records(found, case), found.shares, strict=True)
     ]
-    return {**study_files(case, title, entries), "levels.csv": csv_bytes(levels)}
+    return {**study_files(case, provenance, entries), "levels.csv": csv_bytes(levels)}
