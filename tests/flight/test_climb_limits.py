@@ -4,9 +4,9 @@
 
 import numpy as np
 import pytest
+from flight.missions import flight_of, mission_of, track_of
 from hypothesis import given
 from hypothesis import strategies as st
-from flight.missions import flight_of, mission_of, track_of
 
 from quietclimb.altitude.flight.profiles import Profiles
 from quietclimb.data.aircraft_data import DEEP_CUTBACK, Step
