@@ -49,7 +49,7 @@ _ALONG, _LEFT, _RANGE2, _WEIGHT, _LATERAL, _ABOVE, _SINE2 = range(0, 7 * LANES, 
 _LOG_RANGE2, _LEVEL, _SHORTNESS, WORK = range(7 * LANES, 11 * LANES, LANES)
 BATCH = 12  # as many as stay in the fastest cache
 
-_copied = compiled_with(inline="always")  # into each caller, before types are worked out
+_copied = compiled_with(inline="always")  # into each caller, as only then may a view be returned
 
 
 @_copied
@@ -137,12 +137,19 @@ def add_pieces(
         piece = piece_at(tiles, chosen[row])
         if piece[ROLLS]:
             _correct_behind_roll(tables.start_of_roll, work[row])
-        _read_level(tables.curves[int(piece[_ROWS]), LEVEL:], work[row])
+        curves = tables.curves[int(piece[_ROWS])]
+        if _is_distant(work[row]):
+            _read_lines(curves, work[row])
+            continue
+        _read_level(curves[LEVEL:], work[row])
+        if not tables.peak:
+            _read_shortness(curves[SHORTNESS:], work[row])
     if tables.peak:
         _keep_loudest(work, count, total)
         return
     for row in range(count):
-        _read_shortness(tables.curves[int(piece_at(tiles, chosen[row])[_ROWS]), SHORTNESS:], work[row])
+        for lane in range(LANES):  # a table extrapolated wildly must not overflow
+            work[row, _SHORTNESS + lane] = exp2(min(work[row, _SHORTNESS + lane], f32(4)))
     for row in range(count):
         _add_exposure(piece_at(tiles, chosen[row]), work[row], total)
 
@@ -209,6 +216,28 @@ def _correct_behind_roll(start_of_roll: Singles, work: Singles) -> None:
 
 
 @inlined
+def _is_distant(work: Singles) -> bool:
+    """Whether every receiver is beyond the last knot, as most of a map is. The curves are straight there."""
+    is_near = False
+    for lane in range(LANES):
+        is_near |= work[_LOG_RANGE2 + lane] < KNOTS[-1]
+    return not is_near
+
+
+@inlined
+def _read_lines(curves: Singles, work: Singles) -> None:
+    for lane in range(LANES):
+        x, weight = work[_LOG_RANGE2 + lane], work[_WEIGHT + lane]
+        level, shortness = _line(curves[LEVEL:], x, weight), _line(curves[SHORTNESS:], x, weight)
+        work[_LEVEL + lane], work[_SHORTNESS + lane] = work[_LEVEL + lane] + level, shortness
+
+
+@inlined
+def _line(c: Singles, x: Single, weight: Single) -> Single:
+    return c[0] + c[CURVE - 1] * x + weight * (c[CURVE] + c[2 * CURVE - 1] * x)
+
+
+@inlined
 def _read_level(curves: Singles, work: Singles) -> None:
     for lane in range(LANES):
         work[_LEVEL + lane] += _between_rows(curves, work[_LOG_RANGE2 + lane], work[_WEIGHT + lane])
@@ -217,8 +246,7 @@ def _read_level(curves: Singles, work: Singles) -> None:
 @inlined
 def _read_shortness(curves: Singles, work: Singles) -> None:
     for lane in range(LANES):
-        octaves = _between_rows(curves, work[_LOG_RANGE2 + lane], work[_WEIGHT + lane])
-        work[_SHORTNESS + lane] = exp2(min(octaves, f32(4)))  # a wild extrapolation must not overflow
+        work[_SHORTNESS + lane] = _between_rows(curves, work[_LOG_RANGE2 + lane], work[_WEIGHT + lane])
 
 
 @inlined

@@ -15,7 +15,7 @@ from .equations import energy
 # A curve is a + sum of b_k max(x, knot_k), with x = log2 of distance squared: a broken line, no branch.
 # The first knot is the nearest distance that Doc 29 allows.
 KNOTS = (2 * np.log2([equations.NEAREST_M, *equations.npd_distances_m()[1:-1]])).astype(np.float32)
-CURVE = len(KNOTS) + 1
+CURVE = len(KNOTS) + 2  # a, each b_k, and their sum: the slope beyond the last knot
 LEVEL, SHORTNESS = 0, 2 * CURVE  # each is a curve at the lower power, then its change up to the higher
 
 # Distances are binned by the leading bits of their float32: eight bins to a doubling, from 32 m to 131 km.
@@ -73,7 +73,7 @@ def _curves(values: Floats) -> Floats:
     x = 2 * np.log2(equations.npd_distances_m())
     bends = np.diff(np.diff(values) / np.diff(x), prepend=0)
     constant = values[:, 0] - bends @ np.maximum(x[0], KNOTS.astype(float))
-    rows = np.column_stack([constant, bends])
+    rows = np.column_stack([constant, bends, bends.sum(axis=1)])
     return np.hstack([rows[:-1], np.diff(rows, axis=0)])
 
 

@@ -155,7 +155,8 @@ def _approach_rows(rows: list[Row], least_departure_power: float) -> tuple[Float
     The airframe is heard however low the thrust, so the lowest row is repeated at no thrust at all.
     """
     sel, lamax = (_levels(rows, metric, "A") for metric in ("SEL", "LAmax"))
-    powers = np.intersect1d(*(table[~np.isnan(table).any(axis=1), 0] for table in (sel, lamax)))
+    sel, lamax = (table[~np.isnan(table).any(axis=1)] for table in (sel, lamax))
+    powers = np.intersect1d(sel[:, 0], lamax[:, 0])
     powers = powers[powers <= _CLEAR_OF_DEPARTURE * least_departure_power]
     sel, lamax = (table[np.isin(table[:, 0], powers)] for table in (sel, lamax))
     if len(powers) and powers[0] > 0:

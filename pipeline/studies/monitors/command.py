@@ -40,11 +40,13 @@ def monitors(study: Study) -> Outcome:
     events, reading = study.step(monitor_events, settings.events, study.frame)
     groups, notes = _groups(study, events)
     case, procedure = replace(study.unlimited_case, places=()), scenario.aircraft.procedure
-    *levels, readings = study.step(monitor_levels, case, events, groups, scenario.track_files, procedure)
+    measured, standard, has_track, readings = study.step(
+        monitor_levels, case, events, groups, scenario.track_files, procedure
+    )
     types = np.array(events.type, object)
     for group in groups:
         types[group.rows] = group.mission.performance.data.code
-    comparison = Comparison(events, tuple(types), *levels, settings)
+    comparison = Comparison(events, tuple(types), measured, standard, has_track, settings)
     notes += _left_out(comparison, groups, bool(scenario.track_files))
     if not comparison.is_compared.any():
         raise InputError(f"{reading.source}: no event can be compared. {' '.join(notes)}")
