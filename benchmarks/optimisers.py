@@ -1,4 +1,4 @@
-"""MOEA/D against NSGA-II on the joint design problem, and how far seeds agree on the recommended route.
+"""MOEA/D against NSGA-II on the joint design problem.
 
 python benchmarks/optimisers.py [SEEDS]        (needs the population files in ../shared/data)
 """
@@ -7,20 +7,19 @@ import sys
 
 import moocore
 import numpy as np
-from studies import EUROSTAT, WORLDPOP, joint_problem, study_of
+from studies import EUROSTAT, joint_problem, study_of
 
-from quietclimb.altitude.problems.solution import recommend
 from quietclimb.altitude.search.moead import moead
 from quietclimb.altitude.search.nsga2 import nsga2
 from quietclimb.altitude.search.run import search
 
 EXAMPLES = ("schiphol-arnem", "schiphol-spijkerboor")
-EVALUATIONS = 7200  # what the default run's first front search has
+EVALUATIONS = 7200
 
 
 def hypervolumes(example, seeds):
     """Of the objectives over the SID's, up to 1.1 times its fuel and its own awakenings."""
-    study = study_of(example, EUROSTAT)
+    study = study_of(example, EUROSTAT, format=1)
     problem, starts = joint_problem(study)
     sid = study.reference[0]
     for optimiser in (moead, nsga2):
@@ -33,18 +32,8 @@ def hypervolumes(example, seeds):
         )
 
 
-def agreement(example, population, seeds):
-    studies = (study_of(example, population, seed=seed) for seed in seeds)
-    woken = [recommend(study.refine.solutions, study.reference[0]).awakenings for study in studies]
-    print(f"{example:22}{min(woken):.0f} to {max(woken):.0f}: {max(woken) / min(woken) - 1:.1%} apart")
-
-
 if __name__ == "__main__":
     seeds = range(1, 1 + int(sys.argv[1]) if len(sys.argv) > 1 else 11)
     print(f"Hypervolume over {len(seeds)} seeds, with the mean evaluations")
     for example in EXAMPLES:
         hypervolumes(example, seeds)
-    print("Awakenings of the recommended route, on default settings")
-    for example in EXAMPLES:
-        agreement(example, EUROSTAT, seeds)
-    agreement("hong-kong-bekol", WORLDPOP, seeds)

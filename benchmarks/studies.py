@@ -12,10 +12,19 @@ POPULATION = Path(__file__).resolve().parents[2] / "shared" / "data" / "populati
 EUROSTAT = POPULATION / "nl_eurostat_census2021_1km_epsg3035.tif"
 POSTCODES = POPULATION / "nl_cbs_pc4_2021_shp.zip"
 WORLDPOP = POPULATION / "hkg_ppp_2020_UNadj_constrained.tif"
+HONG_KONG = [WORLDPOP, POPULATION / "ghs_pop_1km_pearl_river_delta.tif"]
+CASES = {
+    "arnem": ("schiphol-arnem", EUROSTAT),
+    "spijkerboor": ("schiphol-spijkerboor", EUROSTAT),
+    "bekol": ("hong-kong-bekol", HONG_KONG),
+    "envar": ("hong-kong-envar", HONG_KONG),
+    "kennedy": (Path(__file__).with_name("kennedy.toml"), POPULATION / "census2020_block_groups_kjfk.csv"),
+}
 
 
 def study_of(example, population, **overrides):
-    return Study(load_scenario(example, {"population.files": [str(population)], **overrides}))
+    files = [str(path) for path in (population if isinstance(population, list) else [population])]
+    return Study(load_scenario(example, {"population.files": files, **overrides}))
 
 
 def joint_problem(study):

@@ -40,7 +40,7 @@ def against_the_twin():
     started = time.perf_counter()
     result = search(problem, moead, budget=PAPER_EVALUATIONS, seed=0, starts=starts)
     search_s = time.perf_counter() - started
-    flight = problem.shape.solution(problem.scorer, result.x[result.front()[-1]]).trajectory
+    flight = problem.encoding.solution(problem.scorer, result.x[result.front()[-1]]).trajectory
     started = time.perf_counter()
     twin.awakenings(problem.scorer.model, Flights.of([flight]), problem.scorer.residents)
     twin_s, each_s = time.perf_counter() - started, search_s / result.evaluations

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats
+from .arrays import Floats, Ints
 
 _NO_LENGTH_M = 1e-3
 
@@ -114,11 +114,28 @@ class Tracks:
     def __len__(self) -> int:
         return len(self.length_m)
 
+    def select(self, rows: Ints) -> "Tracks":
+        return Tracks(self.start, self.length_m[rows], self.curvature[rows])
+
     def repeated(self, count: int) -> "Tracks":
         """One track as so many rows. Several are left as they are."""
         if len(self) != 1:
             return self
         return Tracks(self.start, self.length_m.repeat(count, axis=0), self.curvature.repeat(count, axis=0))
+
+    def at(self, distance_m: Floats) -> tuple[Floats, Floats, Floats]:
+        """x, y and heading at `distance_m[track, point]` from the start, or at the end if that comes
+        first.
+        """
+        start = self.start
+        x_m, y_m, heading = (np.full(distance_m.shape, v) for v in (start.x_m, start.y_m, start.heading_rad))
+        for length_m, curvature in zip(self.length_m.T[..., None], self.curvature.T[..., None], strict=True):
+            flown_m = np.minimum(distance_m, length_m)
+            (x_m, y_m, heading), distance_m = (
+                advance(x_m, y_m, heading, flown_m, curvature),
+                distance_m - flown_m,
+            )
+        return x_m, y_m, heading
 
     def __getitem__(self, row: int) -> Track:
         return Track(self.start, ()).then(map(Leg, self.length_m[row].tolist(), self.curvature[row].tolist()))

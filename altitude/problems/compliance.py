@@ -1,6 +1,7 @@
 """Fly planned routes as their procedures would be flown, and hold them to the rules in every condition."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -40,7 +41,9 @@ class Compliance:
 
     def __init__(self, case: Case, first_leg: Track | None = None) -> None:
         self._case, self._first_leg, self._departure = case, first_leg, case.mission.departure
-        self._has_airspace = bool(case.field.zones) or self._departure.corridor is not None
+        has_airspace = bool(case.field.zones) or self._departure.corridor is not None
+        is_scattered = has_airspace and bool(case.conditions) and self._departure.rules.is_procedure
+        self._trials: Sequence[int] = range(len(case.conditions) + len(_SIDES) * is_scattered)
 
     @cached_property
     def checker(self) -> Checker:
@@ -82,29 +85,40 @@ class Compliance:
         )
         return tracks, fly(mission, tracks, profiles)
 
-    def fly(self, tracks: Tracks, profiles: Profiles) -> tuple[Flights, Floats]:
-        """The flights of the case's own mission, and each design's sum of scaled excesses."""
-        case = self._case
-        if self.criteria is None:
-            flights = fly(case.mission, tracks, profiles)
-            violation = self._with_margins.total(flights, tracks)
-            for condition in case.conditions:
-                violation += self.checker.total(fly(condition.mission, tracks, profiles), tracks)
-            return flights, violation
-        designed = self.criteria.design(tracks.repeated(len(profiles)))
-        flown, flights = self._flown(case.mission, designed, profiles)
-        violation = self.criteria.total(designed) + self._with_margins.total(
-            flights, flown, designed.gradients
-        )
-        worst = np.zeros(len(flights))
-        for condition in case.conditions:
-            flown, others = self._flown(condition.mission, designed, profiles)
-            excused_m = np.array(condition.excused_m or 0.0)
-            worst = np.maximum(worst, self.checker.total(others, flown, designed.gradients, excused_m))
-        for sigmas in _SIDES if case.conditions and self._has_airspace else ():
-            aside = scattered(flights, self._departure.runway.length_m, sigmas)
-            worst = np.maximum(worst, self._for_scatter.total_in_airspace(aside))
-        return flights, violation + worst
+    def in_trials(self, trials: Sequence[int]) -> "Compliance":
+        """One that leaves out the other trials. They are the conditions in order, then the scatter."""
+        other = copy(self)
+        other._trials = trials
+        return other
+
+    def fly_by_trial(self, tracks: Tracks, profiles: Profiles) -> tuple[Flights, Floats, Floats]:
+        """The flights, their own excesses, and those of their trials by `[design, trial]`."""
+        case, gradients, violation = self._case, None, np.zeros(1)
+        designed = self.criteria.design(tracks.repeated(len(profiles))) if self.criteria else None
+        if self.criteria and designed:
+            gradients, violation = designed.gradients, self.criteria.total(designed)
+
+        def flown_in(mission: Mission) -> tuple[Tracks, Flights]:
+            return (
+                self._flown(mission, designed, profiles)
+                if designed
+                else (tracks, fly(mission, tracks, profiles))
+            )
+
+        flown, flights = flown_in(case.mission)
+        by_trial = np.zeros((len(flights), len(self._trials)))
+        for column, trial in enumerate(self._trials):
+            if trial < len(case.conditions):
+                condition = case.conditions[trial]
+                theirs, others = flown_in(condition.mission)
+                excused_m = np.array(condition.excused_m or 0.0)
+                by_trial[:, column] = self.checker.total(others, theirs, gradients, excused_m)
+            else:
+                aside = scattered(
+                    flights, self._departure.runway.length_m, _SIDES[trial - len(case.conditions)]
+                )
+                by_trial[:, column] = self._for_scatter.total_in_airspace(aside)
+        return flights, violation + self._with_margins.total(flights, flown, gradients), by_trial
 
     def judge(self, track: Track, profile: Profiles, planned: bool = True) -> Judged:
         """One flight, with every rule that it breaks. A planned one answers for the conditions too."""

@@ -1,6 +1,7 @@
 """Flight, rules and noise joined: the one place where any departure gets its numbers."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -98,6 +99,12 @@ class Scorer:
         other.residents = self.residents
         return other
 
+    def in_trials(self, trials: Sequence[int]) -> "Scorer":
+        """The same scorer, for a search that flies only some of the trials."""
+        other = copy(self)
+        other.compliance = self.compliance.in_trials(trials)
+        return other
+
     @cached_property
     def ground_height_m(self) -> Floats:
         """Of each cell above the aerodrome; level with it where no terrain is known."""
@@ -121,21 +128,30 @@ class Scorer:
 
     def fly(self, tracks: Tracks, profiles: Profiles) -> tuple[Flights, Floats]:
         """The flights, and how far each is from obeying the rules and reaching its end state."""
-        flights, violation = self.compliance.fly(tracks, profiles)
+        flights, violation, by_trial = self.fly_by_trial(tracks, profiles)
+        return flights, violation + by_trial.max(axis=1, initial=0.0)
+
+    def fly_by_trial(self, tracks: Tracks, profiles: Profiles) -> tuple[Flights, Floats, Floats]:
+        """The same, with the trials' violations apart, by `[design, trial]`."""
+        flights, violation, by_trial = self.compliance.fly_by_trial(tracks, profiles)
         low_m, slow_ms = self._shortfalls(flights, profiles)
-        return flights, violation + low_m / _END_SCALE_M + slow_ms / _END_SCALE_MS
+        return flights, violation + low_m / _END_SCALE_M + slow_ms / _END_SCALE_MS, by_trial
 
     def measure(self, flights: Flights) -> Floats:
         """The objectives, by `[flight, column]`."""
         return np.column_stack([objective.measure(self, flights) for objective in self.objectives])
 
     def scores(self, flights: Flights, violation: Floats, tolerated_violation: Floats) -> Scores:
-        """The objectives, and the limits at places. A flight that has lost on the rules gets neither."""
+        """The objectives, and the limits at places.
+
+        A flight that has lost on the rules gets no objectives.
+        """
         violation = violation.copy()
         wanted = violation <= tolerated_violation
-        if self._limited and wanted.any():
-            violation[wanted] += self._place_excess_db(flights.select(wanted)).sum(axis=1) / _PLACE_SCALE_DB
-        if self._louder:  # for all, or one that just misses a rule would pass for the least bad, however loud
+        # For all, or one that just misses a rule would pass for the least bad, however loud.
+        if self._limited and len(flights):
+            violation += self._place_excess_db(flights).sum(axis=1) / _PLACE_SCALE_DB
+        if self._louder:
             violation += self._louder.total(flights)
         objectives = np.full((len(flights), self.objective_count), np.nan)
         if wanted.any():

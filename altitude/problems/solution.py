@@ -8,7 +8,7 @@ import numpy as np
 
 from ...data.arrays import Floats
 from ...data.departure import Violation
-from ...data.track import Track
+from ...data.track import Track, Tracks
 from ...data.trajectory import DISTANCE, FUEL, TIME, Trajectory
 from ...planners.criteria.publication import Publication
 from ..flight.profiles import Profiles
@@ -17,6 +17,9 @@ from ..search.problem import non_dominated
 
 Kind = Literal["planned", "reference", "flown"]
 Status = Literal["checked", "draft"]
+
+_APART_M = 2000.0
+_NOISE_SHARES = (0.04, 0.12)  # by which a design must differ from another, if its track is apart and if not
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,3 +117,18 @@ def shortlist(objectives: Floats, count: int, allowance_kg: float | None) -> lis
 def status_of(solutions: Iterable[Solution]) -> Status:
     """A route over ground that is not known, wholly or in part, is a draft."""
     return "draft" if any(one.unknown_ground_share > 0 for one in solutions) else "checked"
+
+
+def worth_showing(tracks: Tracks, noise: Floats, first: Sequence[int], counts_people: bool) -> list[int]:
+    """The `first` row, and those that differ from all before them: in noise, or less so and in their track.
+
+    The other `first` rows are tried before the rest. Noise that is no count is judged by its range.
+    """
+    x_m, y_m, _ = tracks.at(np.outer(tracks.length_m.sum(axis=1), np.linspace(0.0, 1.0, 40)))
+    shown: list[int] = []
+    for row in dict.fromkeys([*first, *range(len(noise))]):
+        is_apart = np.hypot(x_m[shown] - x_m[row], y_m[shown] - y_m[row]).max(axis=1) > _APART_M
+        scale = np.maximum(noise[shown], noise[row]) if counts_people else np.ptp(noise)
+        if (np.abs(noise[shown] - noise[row]) > scale * np.where(is_apart, *_NOISE_SHARES)).all():
+            shown.append(row)
+    return sorted(shown)

@@ -1,5 +1,6 @@
 """The one table of scored designs, which every search and study keeps its findings in."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Self
 
@@ -33,7 +34,11 @@ class Population:
         return type(self)(*(column[rows] for column in self._columns()))
 
     def __add__(self, other: Self) -> Self:
-        return type(self)(*map(np.concatenate, zip(self._columns(), other._columns(), strict=True)))
+        return self.joined([self, other])
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        return cls(*map(np.concatenate, zip(*(part._columns() for part in parts), strict=True)))
 
     def feasible(self) -> Self:
         return self[self.violation == 0]

@@ -79,6 +79,7 @@ def _scenario_command(command: Command) -> Callable[..., None]:
         from ..runner import Runner
         from ..studies.commands import carry_out
         from ..study import Study
+        from .first_run import helped_to_compile
         from .overrides import overrides_from
 
         more_tracks = [Path(word) for word in context.args]  # as in `--track a.csv b.csv`
@@ -105,7 +106,8 @@ def _scenario_command(command: Command) -> Callable[..., None]:
             forced=[command.name] if force and command.is_stage else force, watch=terminal.progress_bar
         )
         folder = out or (Path("results") / Path(scenario).stem if command.writes else None)
-        outcome = carry_out(command.name, Study(load_scenario(scenario, overrides), runner), folder)
+        with helped_to_compile(command.writes):
+            outcome = carry_out(command.name, Study(load_scenario(scenario, overrides), runner), folder)
         if as_json:
             sys.stdout.write(outcome.files["summary.json"].decode())
             return

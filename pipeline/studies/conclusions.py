@@ -10,10 +10,19 @@ from typing import Literal
 import numpy as np
 
 from ...altitude.problems.review import Review
-from ...altitude.problems.solution import Designs, Solution, front_of, recommend, status_of
+from ...altitude.problems.solution import (
+    Designs,
+    Solution,
+    front_of,
+    objectives_of,
+    recommend,
+    status_of,
+    worth_showing,
+)
 from ...data.errors import NoRouteError
 from ...data.features import Reading
 from ...data.scenario.migrate import format_note
+from ...data.track import Tracks
 from ...data.words import Note, listed, merged, topic_of
 from ...planners.route import Route
 from .. import steps
@@ -28,6 +37,7 @@ from .aircraft_notes import aircraft_warnings
 
 # How far a study goes: `assess` plans nothing.
 Depth = Literal["assess", "surface", "altitude", "refine"]
+_COUNTS = ("extra-awakenings", "awakenings", "people-above-65")  # the objectives that count people
 
 
 def findings_of(study: Study, depth: Depth) -> Findings:
@@ -39,8 +49,10 @@ def findings_of(study: Study, depth: Depth) -> Findings:
     if routes:
         baselines = study.step(steps.baselines, case, routes, scenario.aircraft.procedure, study.objective)
     designs = study.refine if depth == "refine" else study.altitude if depth == "altitude" else None
-    planned = _to_show(designs, sid) if designs else baselines
-    recommended = recommend(planned, sid) if front_of(planned) else None
+    if designs:
+        planned, recommended = _to_show(designs, sid, study.objective.name)
+    else:
+        planned, recommended = baselines, recommend(baselines, sid) if front_of(baselines) else None
     solutions = (*([sid] if sid else []), *planned, *flown)
     scored = tuple({one.id: one for one in (*solutions, *baselines)}.values())
     review = None
@@ -96,19 +108,28 @@ def _review(study: Study, route: Solution) -> Review:
     return review
 
 
-def _to_show(designs: Designs, sid: Solution | None) -> tuple[Solution, ...]:
-    """The front, with the best of each planner that is not on it, numbered by rising fuel."""
+def _to_show(
+    designs: Designs, sid: Solution | None, objective: str
+) -> tuple[tuple[Solution, ...], Solution | None]:
+    """The front and each planner's best, numbered by rising fuel; and the one to recommend.
+
+    Of refined routes that hardly differ, one is shown.
+    """
     shown = front_of(designs.solutions)
     if not shown:
         nearest = min(reversed(designs.solutions), key=lambda one: len(one.violations))
         raise NoRouteError(f"No route that was found obeys every rule. The nearest: {nearest.faults}")
     flyable = [one for one in designs.solutions if not one.violations]
-    shown = list(dict.fromkeys([*shown, recommend(flyable, sid)]))
+    shown = list(dict.fromkeys([recommend(flyable, sid), shown[0], shown[-1], *shown]))
+    if any(one.stage == "refine" for one in flyable):
+        tracks, noise = Tracks.of([one.track for one in shown if one.track]), objectives_of(shown)[:, 1]
+        shown = [shown[row] for row in worth_showing(tracks, noise, [0], objective in _COUNTS)]
     for planner in dict.fromkeys(one.planner for one in flyable):
         if all(one.planner != planner for one in shown):
             shown.append(recommend([one for one in flyable if one.planner == planner], sid))
-    shown.sort(key=lambda one: one.comparable_fuel_kg)
-    return tuple(replace(one, id=f"plan-{number:02}") for number, one in enumerate(shown, 1))
+    by_fuel = sorted(shown, key=lambda one: one.comparable_fuel_kg)
+    numbered = tuple(replace(one, id=f"plan-{number:02}") for number, one in enumerate(by_fuel, 1))
+    return numbered, numbered[by_fuel.index(shown[0])]
 
 
 def _reader_warnings(readings: Iterable[Reading]) -> list[str]:

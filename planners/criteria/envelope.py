@@ -8,15 +8,31 @@ from ...data.arrays import Floats
 from ...data.departure import Departure, NominalClimb
 from ...data.scenario.rules import LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M
 from ...data.units import FT, KT, NM
-from .formulas import DESIGN_CLIMB, START_HEIGHT_M, design_speed_ms, turn_radius_m
+from .formulas import (
+    DESIGN_CLIMB,
+    MIDDLE_M,
+    NEAR_M,
+    START_HEIGHT_M,
+    design_speed_ms,
+    least_leg_m,
+    turn_radius_m,
+)
 from .legs import MOST_RF_BANK_RAD, RF_BANK_RAD
 from .obstacles import least_first_turn_m
 from .surface import Surface
 
 _STEP_M = 500.0
 _SLOW_UP_TO_M = 1500.0  # of height: a speed limit that lasted longer would keep flaps out, and cost fuel
+_LIMITED_UP_TO = 0.9  # of the climb
 _BANKING_S = 5.0
 _SPARE = 1.01
+_LEAST_LEGS_M = 1.0 + np.array([least_leg_m(away_m) for away_m in (NEAR_M, MIDDLE_M, np.inf)])
+NEARER_THAN_M = 4000.0  # the airport's middle and a leg's far end, against brake release and its near end
+
+
+def least_legs_m(from_start_m: Floats) -> Floats:
+    """A length that will do for a straight leg which lies this far from brake release."""
+    return np.asarray(_LEAST_LEGS_M[np.searchsorted((NEAR_M, MIDDLE_M), from_start_m + NEARER_THAN_M)])
 
 
 def sized_for_design(climb: NominalClimb, departure: Departure) -> NominalClimb:
@@ -58,6 +74,23 @@ def sized_for_design(climb: NominalClimb, departure: Departure) -> NominalClimb:
         first_turn_m=max(climb.first_turn_m, first_m + 1.0),
         steepest_m=steepest_m,
     )
+
+
+def under_speed_limits(climb: NominalClimb, departure: Departure) -> list[NominalClimb]:
+    """A sized climb, and the same with the tighter late turns that a published speed limit would allow."""
+    rules, climbs = departure.rules, [climb]
+    for limit_kt in (
+        np.linspace(rules.unrestricted_speed_kt, rules.speed_limit_kt, 3)[1:] if rules.is_procedure else ()
+    ):
+        limited = rules.model_copy(update={"unrestricted_speed_kt": limit_kt})
+        slower = sized_for_design(climb, replace(departure, rules=limited))
+        if departure.exit.min_altitude_m > rules.speed_limit_below_ft * FT:  # it must end at its full speed
+            is_late = slower.height_m > _LIMITED_UP_TO * slower.height_m.max()
+            full_m = climb.radius_at(slower.distance_m)
+            slower = replace(slower, turn_radius_m=np.where(is_late, full_m, slower.turn_radius_m))
+        if not np.array_equal(slower.turn_radius_m, climbs[-1].turn_radius_m):
+            climbs.append(slower)
+    return climbs
 
 
 def reachable_altitude_m(

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...data.arrays import Floats
-from ...data.compiled import jitable
+from ...data.arrays import Floats, Ints
+from ...data.compiled import in_parallel, jitable
 from ...data.features import Fix
 from ...data.grid import Grid
 from ...data.track import Leg, Track, Tracks
@@ -29,6 +29,8 @@ ARC = 2.0  # the one arc that reaches the point
 ONTO = (
     3.0  # turn, straight, turn onto HEADING, then RUN straight to the point; radii are positive to the left
 )
+
+BEND = 4.0  # on for RUN, with RADIUS holding the curvature
 
 # Columns of a manoeuvre. PINNED marks a fix, which the track reaches only after NEED from brake release.
 KIND, TO_X, TO_Y, RADIUS, LAST_RADIUS, RUN, HEADING, PINNED, NEED = range(9)
@@ -50,7 +52,8 @@ class _Tables(NamedTuple):
     west_m: float  # the centre of the first cell
     south_m: float
     cell_m: float
-    unit_cost: Floats  # of a metre
+    unit_cost: Floats  # of a metre, by [layer, row, column]
+    layer: Ints  # for each step of the distance flown
     radius_m: Floats  # the most within each step of the distance flown
     straight_m: Floats  # what a straight leg must hold for each turn that it joins
     max_legs: int
@@ -68,8 +71,12 @@ class ManoeuvreEvaluator:
     criteria: Criteria | None
 
     @classmethod
-    def of(cls, problem: RoutingProblem, grid: Grid, unit_cost: Floats) -> "ManoeuvreEvaluator":
-        """With the cost of a metre on a grid."""
+    def of(
+        cls, problem: RoutingProblem, grid: Grid, unit_cost: Floats, layers_from_m: Floats | None = None
+    ) -> "ManoeuvreEvaluator":
+        """With the cost of a metre on a grid, or on a stack of layers that each hold from a distance
+        flown.
+        """
         climb, rules = problem.climb, problem.departure.rules
         distance = np.arange(0.0, climb.distance_m[-1] + 3 * _TABLE_STEP_M, _TABLE_STEP_M)
         radius = climb.radius_at(distance)
@@ -77,14 +84,16 @@ class ManoeuvreEvaluator:
         np.maximum.at(radius, (climb.distance_m / _TABLE_STEP_M).astype(int), climb.turn_radius_m)
         speed = np.maximum.accumulate(np.interp(distance[1:], climb.distance_m, climb.ground_speed_ms))
         origin = float(grid.x_m[0]), float(grid.y_m[0]), float(grid.cell_m)
-        unit_cost = np.pad(np.asarray(unit_cost, float), ((0, 1), (0, 1)), mode="edge")
+        unit_cost = np.pad(np.array(unit_cost, float, ndmin=3), ((0, 0), (0, 1), (0, 1)), mode="edge")
+        edges_m = np.zeros(1) if layers_from_m is None else layers_from_m
+        layer = np.searchsorted(edges_m[1:], np.arange(0.0, edges_m[-1] + 2 * _TABLE_STEP_M, _TABLE_STEP_M))
         straight_m, least_arc_m = (
             rules.min_leg_s * speed,
             rules.min_arc_length_nm * NM * (rules.criteria == "rnp1"),
         )
         if rules.is_procedure:
             straight_m = np.maximum(straight_m, least_leg_m(0.0) / 2)
-        tables = _Tables(*origin, unit_cost, radius, 1.02 * straight_m, rules.max_legs, least_arc_m)
+        tables = _Tables(*origin, unit_cost, layer, radius, 1.02 * straight_m, rules.max_legs, least_arc_m)
         return cls(
             problem.initial,
             _state_after(problem.initial, problem.departure.first_fix),
@@ -100,6 +109,19 @@ class ManoeuvreEvaluator:
         an earlier one of no more legs.
         """
         return self._fly(states, chains, ends, slack_m)[0]
+
+    def step(self, states: Floats, steps: Floats, ends: bool) -> tuple[Floats, Floats]:
+        """Each state after its own one manoeuvre, and that one's four legs. A fault ends the walk."""
+        after, legs = np.empty_like(states), np.empty((len(states), 4, 2))
+
+        def work(first: int, stop: int) -> None:
+            rows = slice(first, stop)
+            after[rows], legs[rows, np.newaxis] = self._fly(
+                states[rows], steps[rows, np.newaxis], ends, 1e200
+            )
+
+        in_parallel(work, len(states))
+        return after, legs
 
     def whole(self, chains: Floats) -> Floats:
         """The last state of each chain from the start, held to the design criteria too."""
@@ -159,8 +181,8 @@ def _shape(state: Floats, step: Floats, widening: float, last_widening: float, l
     """Write a manoeuvre's four rows of length and curvature. False where it has no solution."""
     for leg in range(4):
         legs[leg, 0] = legs[leg, 1] = 0.0
-    if step[KIND] == AHEAD:
-        legs[0, 0] = max(step[RUN], 0.0)
+    if step[KIND] in (AHEAD, BEND):
+        legs[0, 0], legs[0, 1] = max(step[RUN], 0.0), step[RADIUS] if step[KIND] == BEND else 0.0
         return True
     # In axes along the track and to its left.
     cos, sin, east, north = math.cos(state[COURSE]), math.sin(state[COURSE]), step[TO_X], step[TO_Y]
@@ -200,7 +222,7 @@ def _widening(tables: _Tables, leg: Floats) -> float:
 
 
 @jitable
-def _entry(table: Floats, distance_m: float) -> int:
+def _entry(table: Floats | Ints, distance_m: float) -> int:
     return min(int(distance_m / _TABLE_STEP_M), len(table) - 1)
 
 
@@ -243,9 +265,10 @@ def _walk(
     chord = step if curvature == 0 else 2 * math.sin(turn / 2) / curvature
     pad = step * abs(turn) / 8 + _SLACK_M
     dx, dy = chord * math.cos(state[COURSE] + turn / 2), chord * math.sin(state[COURSE] + turn / 2)
-    cos, sin, unit_cost = math.cos(turn), math.sin(turn), tables.unit_cost
+    cos, sin = math.cos(turn), math.sin(turn)
     x, y, flown, cost = state[X], state[Y], state[FLOWN], state[COST]
     for _ in range(pieces):
+        unit_cost = tables.unit_cost[tables.layer[_entry(tables.layer, flown)]]
         u = min(max((x + dx / 2 - tables.west_m) / tables.cell_m, 0.0), unit_cost.shape[1] - 2.0)
         v = min(max((y + dy / 2 - tables.south_m) / tables.cell_m, 0.0), unit_cost.shape[0] - 2.0)
         column, row = int(u), int(v)

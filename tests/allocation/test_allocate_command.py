@@ -158,7 +158,7 @@ def test_a_bad_fleet_is_refused_with_its_mend(tmp_path, more, message):
 
 def test_rotterdam_on_the_census_even_with_a_quarter_of_the_budget(shared):
     census = shared / "population" / "nl_eurostat_census2021_1km_epsg3035.tif"
-    overrides = {"population.files": [{"path": str(census)}], "allocate.evaluations": 6000}
+    overrides = {"population.files": [{"path": str(census)}], "allocate.evaluations": 6000, "format": 1}
     plans = FleetStudy(load_scenario("rotterdam-woody", overrides)).plans
     sid, best, balanced = plans.reference, plans.recommended, plans.balanced
     assert best.annoyed <= 0.8 * sid.annoyed and best.fuel_kg <= sid.fuel_kg

@@ -214,7 +214,7 @@ def test_the_exported_records_read_back_as_the_route(criteria, within_m, tmp_pat
     airport = Airport(2, criteria, tmp_path)
     outcome = airport.run()
     (tmp_path / "ours.txt").write_bytes(outcome.files["arinc424.txt"])
-    study = Study(load_scenario(airport.path, {"reference.file": "ours.txt"}))
+    study = Study(load_scenario(airport.path, {"reference.file": "ours.txt", "runway.name": "30"}))
     if criteria == "rnp1":
         read, ours = (
             shapely.LineString(one.track.points(50))

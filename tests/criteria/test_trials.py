@@ -65,7 +65,7 @@ def test_the_recommended_route_keeps_the_rules_in_every_trial(outcome):
 
 
 def test_a_route_may_be_low_at_the_exit_only_as_far_as_the_sid_is(study_with):
-    study = study_with(exit__min_altitude_ft=7000, exit__max_altitude_ft=7000)
+    study = study_with(exit__min_altitude_ft=9000, exit__max_altitude_ft=9000)
     sid, departure, _ = study.reference
     climb = standard_profile(study.mission, "nadp1")
 
@@ -82,7 +82,7 @@ def test_a_route_may_be_low_at_the_exit_only_as_far_as_the_sid_is(study_with):
 
 
 def test_a_trial_takes_no_more_mass_than_the_runway_allows(study_with):
-    study = study_with(runway__end_lon=10.026, aircraft__mass_kg=72_000)
+    study = study_with(runway__end_lon=10.031, aircraft__mass_kg=72_000)
     conditions = study.design_case.conditions
     assert any("runway's limit" in one.name for one in conditions)
     assert max(one.mission.roll[-1, DISTANCE] for one in conditions) <= study.departure.runway.length_m
@@ -112,7 +112,7 @@ def test_unknown_ground_makes_a_draft_and_nothing_says_kept(study_with, outcome)
     assert outcome.summary["status"] == "draft"
     assert b'<p class="answer"><b>Draft' in outcome.files["report.html"]
     assert any("quietclimb fetch made-up.toml" in warning for warning in outcome.summary["warnings"])
-    study, route = study_with(), outcome.findings.recommended
+    study, route = study_with(field__margin_km=16), outcome.findings.recommended
     grid, level = study.grid, np.full(study.grid.shape, study.mission.elevation_m)
     at = route.track.pose_at(route.length_m / 2)
     holed = np.where(np.hypot(*(np.array(grid.centres()).T - (at.x_m, at.y_m)).T) < 400, np.nan, level)

@@ -161,9 +161,9 @@ def test_level_flight_turns_and_speed_all_cost_fuel():
     assert turning.last(THRUST) / straight.last(THRUST) == pytest.approx(
         1 / math.cos(turning.last(BANK)), 1e-3
     )
-    idling = flight_of(mission, track_of(50e3), profiles_of(mission, throttle=0.0))
-    assert idling.last(HEIGHT) < 1600 * FT
-    assert 2200 < 3600 * np.diff(idling[FUEL])[-1] / np.diff(idling[TIME])[-1] < 3600
+    level = flight_of(mission, track_of(50e3))
+    assert np.diff(level[HEIGHT])[-1] == 0
+    assert 2200 < 3600 * np.diff(level[FUEL])[-1] / np.diff(level[TIME])[-1] < 3600
     free = mission.departure.rules.model_copy(update={"speed_limit_kt": 340})
     fast = flight_of(mission_of(end_kt=330, rules=free), track_of(50e3))
     assert fast.last(THRUST) > 1.2 * straight.last(THRUST)

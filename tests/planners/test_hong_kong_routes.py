@@ -11,7 +11,7 @@ from quietclimb.planners.steering import pastar_steering
 
 def test_routes_to_bekol_can_be_flown_and_avoid_people(shared):
     census = shared / "population" / "hkg_ppp_2020_UNadj_constrained.tif"
-    study = Study(load_scenario("hong-kong-bekol", {"population.files": [str(census)]}))
+    study = Study(load_scenario("hong-kong-bekol", {"population.files": [str(census)], "format": 1}))
     inputs = study.field, study.departure, study.climb, study.initial, (1.0,)
     shortest, *quiet = (plan_routes(one, "", *inputs)[0] for one in (astar, pastar, pastar_steering))
     assert all(route.people_overflown < shortest.people_overflown / 2 for route in quiet)

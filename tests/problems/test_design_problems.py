@@ -13,6 +13,7 @@ from quietclimb.altitude.flight.standard import standard_profile
 from quietclimb.altitude.problems.allocation.plans import FleetType
 from quietclimb.altitude.problems.allocation.problem import FleetModel
 from quietclimb.altitude.problems.climb import ClimbProblem, climb_variables
+from quietclimb.altitude.problems.encoding.drawing import Pen, angle_towards
 from quietclimb.altitude.problems.encoding.track import TrackEncoding
 from quietclimb.altitude.problems.equity.design import places_problem
 from quietclimb.altitude.problems.refine import joint_encoding
@@ -29,7 +30,6 @@ from quietclimb.data.units import FT
 from quietclimb.pipeline import load_scenario
 from quietclimb.pipeline.stages.searches import scorer_for
 from quietclimb.pipeline.study import Study
-from quietclimb.planners.geometry.batch_turns import TrackBuilder
 from quietclimb.planners.geometry.dubins import turn_towards
 
 INITIAL = Track(Pose(0.0, 0.0, 0.3), (Leg(3500.0),))
@@ -63,7 +63,7 @@ def test_every_vector_gives_a_track_over_each_fix(seed, arrival_rad):
 @given(st.floats(-3e4, 3e4), st.floats(100, 3e4), st.sampled_from([-1, 1]), st.floats(1000, 9000))
 def test_the_solved_turn_agrees_with_the_scalar_one(ahead_m, aside_m, side, radius_m):
     start = Track(Pose(-1.0, 0.0, 0.0), (Leg(1.0),))
-    (angle,) = TrackBuilder(start, 1).angle_towards(Fix("", ahead_m, side * aside_m), np.array([radius_m]))
+    angle = angle_towards(Pen(0.0, 0.0, 0.0, False, 0), (ahead_m, side * aside_m), radius_m)
     arc, _ = turn_towards(start.end, ahead_m, side * aside_m, radius_m, left=bool(angle > 0))
     assert angle == pytest.approx(arc.length_m * arc.curvature, abs=1e-6)
 

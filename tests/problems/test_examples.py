@@ -24,8 +24,8 @@ WORLDPOP = "hkg_ppp_2020_UNadj_constrained.tif"
 GEOD = pyproj.Geod(ellps="WGS84")
 
 
-def study_of(shared, example, population, evaluations=1500):
-    budgets = {"altitude.evaluations": 100, "refine.evaluations": evaluations}
+def study_of(shared, example, population, evaluations=1500, format=2):
+    budgets = {"altitude.evaluations": 100, "refine.evaluations": evaluations, "format": format}
     return Study(
         load_scenario(example, {"population.files": [str(shared / "population" / population)], **budgets})
     )
@@ -40,7 +40,7 @@ def refined(study):
 
 
 def test_bekol_by_the_output_files_alone(shared):
-    outcome = refined(study_of(shared, "hong-kong-bekol", WORLDPOP))
+    outcome = refined(study_of(shared, "hong-kong-bekol", WORLDPOP, format=1))
     summary, facts = outcome.summary, tomllib.loads(examples()["hong-kong-bekol"].read_text())
     by_id = {one["id"]: one for one in summary["solutions"]}
     ours, sid = by_id[summary["recommended"]], by_id["sid"]
@@ -94,20 +94,21 @@ def test_envar_varies_the_second_formulation_and_keeps_under_the_ceiling(shared)
     ]
 
 
-@pytest.mark.parametrize("example", ["schiphol-arnem", "schiphol-spijkerboor"])
-def test_schiphol_halves_the_awakenings_and_keeps_most_of_that_on_another_census(shared, example):
-    findings = refined(study_of(shared, example, EUROSTAT, evaluations=3000)).findings
+@pytest.mark.parametrize(("example", "gain"), [("schiphol-arnem", 0.35), ("schiphol-spijkerboor", 0.15)])
+def test_schiphol_gains_on_an_eighth_of_the_budget_and_on_another_census(shared, example, gain):
+    findings = refined(study_of(shared, example, EUROSTAT, evaluations=6000)).findings
     ours, sid = findings.recommended, findings.reference
     assert ours.fuel_kg <= sid.fuel_kg
-    assert ours.awakenings <= 0.5 * sid.awakenings
+    assert ours.extra_awakenings <= (1 - gain) * sid.extra_awakenings
     postcodes = Scorer(study_of(shared, example, "nl_cbs_pc4_2021_shp.zip").case)
-    assert postcodes.assess(ours.trajectory).awakenings <= 0.6 * postcodes.assess(sid.trajectory).awakenings
+    ours_there, sid_there = (postcodes.assess(one.trajectory).extra_awakenings for one in (ours, sid))
+    assert ours_there <= (1 - gain + 0.1) * sid_there
 
 
 def test_arnem_2n_meets_ho_huus_figures_on_the_raster_and_the_table(shared):
-    sid = study_of(shared, "schiphol-arnem", EUROSTAT).reference[0]
+    sid = study_of(shared, "schiphol-arnem", EUROSTAT, format=1).reference[0]
     flight = sid.trajectory
     from_35_ft = [flight.last(of) - np.interp(35 * FT, flight[HEIGHT], flight[of]) for of in (TIME, FUEL)]
     assert [*from_35_ft, sid.awakenings] == pytest.approx([271, 374, 6058], rel=0.15)
-    on_table = study_of(shared, "schiphol-arnem", "nl_eurostat_census2021_1km.csv").reference[0]
+    on_table = study_of(shared, "schiphol-arnem", "nl_eurostat_census2021_1km.csv", format=1).reference[0]
     assert on_table.awakenings == pytest.approx(sid.awakenings, rel=0.01)

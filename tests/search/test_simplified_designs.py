@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from made_up import write_scenario
 
 from quietclimb.altitude.flight.standard import standard_profile
+from quietclimb.altitude.problems.encoding.drawing import Pen, lining_up
 from quietclimb.altitude.problems.encoding.joint import JointProblem
 from quietclimb.altitude.problems.encoding.track import TrackEncoding
 from quietclimb.altitude.problems.refine import joint_encoding
@@ -21,7 +22,6 @@ from quietclimb.data.features import Fix
 from quietclimb.data.track import Leg, Pose, Track
 from quietclimb.pipeline import load_scenario
 from quietclimb.pipeline.study import Study
-from quietclimb.planners.geometry.batch_turns import TrackBuilder
 from quietclimb.planners.geometry.dubins import dubins_paths, turn_towards
 
 START = Track(Pose(0.0, 0.0, 0.3), (Leg(3500.0),))
@@ -39,8 +39,8 @@ def hamlet(tmp_path_factory):
 
 @given(st.floats(-3e4, 3e4), st.floats(100, 3e4), st.floats(-3, 3), st.floats(1000, 9000))
 def test_lining_up_at_one_radius_is_the_shortest_dubins_path_with_a_straight(x_m, y_m, course, radius_m):
-    radius, fix = np.array([radius_m]), Fix("", x_m, y_m, heading_rad=course)
-    first, straight_m, second = TrackBuilder(START, 1).lining_up(fix, radius, radius, np.zeros(1))
+    pen = Pen(START.end.x_m, START.end.y_m, START.end.heading_rad, False, 0)
+    first, straight_m, second = lining_up(pen, (x_m, y_m, course), radius_m, radius_m, 0.0)
     paths = dubins_paths(START.end, Pose(x_m, y_m, course), radius_m)
     least_m = min(sum(leg.length_m for leg in legs) for word, legs in paths.items() if word[1] == "S")
     assert (abs(first) + abs(second)) * radius_m + straight_m == pytest.approx(least_m, abs=0.01)

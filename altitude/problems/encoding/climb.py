@@ -14,6 +14,7 @@ from ...flight.profiles import NADP_TOP_M, STANDARD_SHARE, Profiles
 from ...search.problem import Space
 
 _NADP_SHARES = (0.3, 0.7)  # what flight management systems spend on accelerating
+_TOLD_M, _TOLD_SHARE = 100 * FT, 0.05  # the steps in which a crew is told an NADP's height and share
 _HEARD_M = 80_000.0  # further out, a departure is too high for its controls to matter on the ground
 _SEGMENT_GROWTH = 1.5  # segment k of n ends at (k / n) to this power: short where the aircraft is low
 
@@ -123,6 +124,8 @@ class NadpClimb:
 
     def profiles(self, x: Floats) -> Profiles:
         procedure, height_m, share = x.T
+        height_m = np.clip(_TOLD_M * np.round(height_m / _TOLD_M), self.ends.lowest_m, NADP_TOP_M)
+        share = np.round(_TOLD_SHARE * np.round(share / _TOLD_SHARE), 9)
         return Profiles.of(
             len(x),
             target_altitude_m=self.ends.target_altitude_m,

@@ -1,7 +1,7 @@
 """Ho-Huu's problem: a departure's track and climb as one vector."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from ....data.track import Track, Tracks
 from ....data.trajectory import Flights
 from ....planners.geometry.loops import loop_lengths_m
 from ...flight.profiles import Profiles
+from ...search.population import Population
 from ...search.problem import Scores, Space
 from ..scoring import Scorer
 from ..solution import Solution
@@ -90,3 +91,14 @@ class JointProblem:
 
     def evaluate(self, x: Floats, tolerated_violation: Floats, /) -> Scores:
         return self.scorer.scores(*self.encoding.fly(self.scorer, x), tolerated_violation)
+
+    def in_trials(self, trials: Sequence[int]) -> "JointProblem":
+        return replace(self, scorer=self.scorer.in_trials(trials))
+
+    def in_full(self, x: Floats) -> tuple[Population, Floats]:
+        """The rows with their scores, and the violation that each trial adds, by `[row, trial]`."""
+        tracks, profiles = self.encoding.decode(x)
+        flights, violation, by_trial = self.scorer.fly_by_trial(tracks, profiles)
+        violation = violation + by_trial.max(axis=1, initial=0.0) + self.encoding.wandering(tracks)
+        scores = self.scorer.scores(flights, violation, np.full(len(x), np.inf))
+        return Population(x, scores.objectives, scores.violation), by_trial

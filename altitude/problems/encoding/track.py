@@ -7,28 +7,23 @@ is measured from the bearing to the fix, so a change early in the track does not
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import least_squares
 
-from ....data.arrays import Bools, Floats
+from ....data.arrays import Floats
 from ....data.departure import Departure, NominalClimb
 from ....data.features import Fix
-from ....data.track import Leg, Pose, Track, Tracks, advance
+from ....data.track import Leg, Pose, Track, Tracks
 from ....data.units import NM
-from ....planners.criteria.formulas import MIDDLE_M, NEAR_M, least_leg_m
-from ....planners.criteria.legs import SLIGHT_RAD
-from ....planners.geometry.batch_turns import TrackBuilder
 from ....planners.geometry.dubins import ahead_and_left
+from .drawing import Pen, Shape, draw
 
 _WIDEST_M = 40_000.0
 _TIGHTEST_SHARE = 0.6  # of the standard climbs' least radius: a slower climb turns tighter
-_NO_TURN_RAD = math.radians(5.0)  # a smaller turn is left out, which saves two legs
-_NO_STRAIGHT_M = 200.0  # a shorter one after a fix would be a leg for nothing
 _LOW_HEIGHT_M = 2500.0  # most turns are made below it
-_LEAST_LEGS_M = 1.0 + np.array([least_leg_m(away_m) for away_m in (NEAR_M, MIDDLE_M, math.inf)])
-_NEARER_THAN_M = 4000.0  # the airport's middle and a leg's far end, against brake release and its near end
 _FITTED_POINTS = 60
 _NEAR_BIAS = 2.0  # a fit heeds the start of a track most, where the noise is made
 
@@ -80,7 +75,7 @@ class TrackEncoding:
         sizes_m = max(longest_m, 1000.0), shortest_m, tightest_m, least_arc_m
         return cls(initial, fixes, turns, *sizes_m, departure.first_fix is not None)
 
-    @property
+    @cached_property
     def _variables(self) -> Floats:
         """Each variable's lower bound, upper bound, and a modest change of it."""
         straight = (0.0, math.sqrt(self.longest_straight_m), 6.0)  # as a square root: finer where it is short
@@ -101,52 +96,30 @@ class TrackEncoding:
         """For each variable, a change that moves the track by some hundred metres."""
         return np.asarray(self._variables[2])
 
+    @cached_property
+    def _drawing(self) -> tuple[Shape, Pen, Floats]:
+        """What the kernel needs, and a track's legs with only the initial ones filled in."""
+        fixes = np.array([(fix.x_m, fix.y_m, fix.heading_rad) for fix in self.fixes], float)
+        shape = Shape(
+            fixes, self.turns, float(self.shortest_straight_m), float(self.least_arc_m), self.starts_on_fix
+        )
+        first, end = self.initial.legs, self.initial.end
+        legs = np.zeros(
+            (
+                2,
+                len(first)
+                + sum(2 * self.turns + 1 + 2 * (fix.heading_rad is not None) for fix in self.fixes),
+            )
+        )
+        legs[:, : len(first)] = np.transpose([astuple(leg) for leg in first])
+        return shape, Pen._make((*map(float, astuple(end)), bool(first[-1].curvature), len(first))), legs
+
     def tracks(self, x: Floats) -> Tracks:
         """The track of each row of variables."""
-        variables, builder = iter(x.T), TrackBuilder(self.initial, len(x))
-        for number, fix in enumerate(self.fixes):
-            if self.least_arc_m and (number or self.starts_on_fix):
-                builder.is_turning[:] = True  # a fix ends a leg, as a turn does
-            self._draw_to(fix, builder, variables)
-        return builder.tracks()
-
-    def _draw_to(self, fix: Fix, builder: TrackBuilder, variables: Iterator[Floats]) -> None:
-        free = [(next(variables), next(variables), next(variables)) for _ in range(self.turns - 1)]
-        last_straight, last_radius_m = next(variables), np.exp(next(variables))
-        arrival = None
-        if fix.heading_rad is not None:
-            arrival = np.exp(next(variables)), self._flyable_m(next(variables) ** 2, True, fix)
-        for straight, log_radius, offset_rad in free:
-            builder.straight(self._flyable_m(straight**2, builder.is_turning, builder))
-            radius_m = np.exp(log_radius)
-            direct = (
-                builder.lining_up(fix, radius_m, *arrival)[0]
-                if arrival
-                else builder.angle_towards(fix, radius_m)
-            )
-            angle_rad = _free_angle_rad(builder, fix, offset_rad, direct)
-            if self.least_arc_m:  # a wider turn must aim again, if it was the direct one
-                radius_m, is_direct = self._widened_m(radius_m, angle_rad), angle_rad == direct
-                angle_rad = np.where(
-                    is_direct & (not arrival), builder.angle_towards(fix, radius_m), angle_rad
-                )
-            builder.turn(angle_rad, radius_m)
-        builder.straight(self._flyable_m(last_straight**2, builder.is_turning, builder))
-        if arrival:
-            first_rad, straight_m, second_rad = builder.lining_up(fix, last_radius_m, *arrival)
-            if self.least_arc_m:
-                last_radius_m = self._widened_m(last_radius_m, first_rad)
-                arrival = self._widened_m(arrival[0], second_rad), arrival[1]
-                first_rad, straight_m, second_rad = builder.lining_up(fix, last_radius_m, *arrival)
-            builder.turn(first_rad, last_radius_m)
-            builder.straight(straight_m)
-            builder.turn(second_rad, arrival[0])
-            builder.straight(arrival[1])
-        else:
-            if self.least_arc_m:
-                last_radius_m = self._widened_m(last_radius_m, builder.angle_towards(fix, last_radius_m))
-            builder.turn(builder.angle_towards(fix, last_radius_m), last_radius_m)
-            builder.straight(np.hypot(fix.x_m - builder.x_m, fix.y_m - builder.y_m))
+        shape, pen, empty = self._drawing
+        legs = np.tile(empty, (len(x), 1, 1))
+        draw(shape, pen, np.array(x, float, order="C"), legs)
+        return Tracks(self.initial.start, legs[:, 0], legs[:, 1])
 
     def widened(self, x: Floats, share: float) -> Floats:
         """With every radius larger by about this share."""
@@ -164,23 +137,11 @@ class TrackEncoding:
             if lower <= 0:
                 yield index, 0.0
 
-    def _widened_m(self, radius_m: Floats, angle_rad: Floats) -> Floats:
-        """A turn too short for an RF leg is flown wider."""
-        needed_m = 1.02 * self.least_arc_m / np.maximum(np.abs(angle_rad), 1e-9)
-        return np.where(np.abs(angle_rad) < SLIGHT_RAD, radius_m, np.maximum(radius_m, needed_m))
-
-    def _flyable_m(self, length_m: Floats, after_turn: Bools | bool, at: Fix | TrackBuilder) -> Floats:
-        """A straight too short to roll out and in again is dropped or lengthened, whichever is nearer."""
-        shortest_m: Floats | float = self.shortest_straight_m
-        if self.least_arc_m:
-            away_m = np.hypot(at.x_m, at.y_m) + _NEARER_THAN_M
-            shortest_m = _LEAST_LEGS_M[np.searchsorted((NEAR_M, MIDDLE_M), away_m)]
-        rounded_m = np.where(length_m < shortest_m / 2, 0.0, np.maximum(length_m, shortest_m))
-        return np.where(after_turn, rounded_m, length_m * (length_m >= _NO_STRAIGHT_M))
-
     def vector(self, track: Track, tries: int = 30) -> Floats:
         """The variables of the nearest track: the same one, if it has no more turns than this encoding."""
         lower, upper = self.bounds
+        if not tries:
+            return self._largest_turns(track)
         target = points_along(Tracks.of([track]), _NEAR_BIAS)[0]
 
         def misses_m(unit: Floats) -> Floats:
@@ -241,13 +202,8 @@ class TrackEncoding:
 
 def points_along(tracks: Tracks, power: float = 1.0) -> Floats:
     """For each track, the x and then the y of points at equal shares of its length, raised to a power."""
-    lengths = tracks.length_m
-    left_m = np.outer(lengths.sum(axis=1), np.linspace(0, 1, _FITTED_POINTS) ** power)
-    at = tuple(np.full(left_m.shape, value) for value in astuple(tracks.start))
-    for length_m, curvature in zip(lengths.T[..., None], tracks.curvature.T[..., None], strict=True):
-        flown_m = np.minimum(left_m, length_m)
-        at, left_m = advance(at[0], at[1], at[2], flown_m, curvature), left_m - flown_m
-    return np.hstack(at[:2])
+    shares = np.linspace(0, 1, _FITTED_POINTS) ** power
+    return np.hstack(tracks.at(np.outer(tracks.length_m.sum(axis=1), shares))[:2])
 
 
 def _ahead_m(at: Pose, other: Pose) -> float:
@@ -270,12 +226,3 @@ def _padded(turns: list[_Turn], count: int, start: Pose, end: Pose) -> list[_Tur
         middle = Track(ends[longest], (Leg(lengths[longest] / 2),)).end
         turns = [*turns[:longest], _Turn(middle, middle, _WIDEST_M / 3), *turns[longest:]]
     return turns
-
-
-def _free_angle_rad(builder: TrackBuilder, fix: Fix, offset_rad: Floats, direct_rad: Floats) -> Floats:
-    """A slight turn is left out, and one that is nearly the direct one is made so: both save legs."""
-    angle = _wrapped(
-        np.arctan2(fix.y_m - builder.y_m, fix.x_m - builder.x_m) + offset_rad - builder.heading_rad
-    )
-    angle = np.where(np.abs(angle - direct_rad) < _NO_TURN_RAD, direct_rad, angle)
-    return np.where(np.abs(angle) < _NO_TURN_RAD, 0.0, angle)
