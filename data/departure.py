@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats
+from .bands import OtherTraffic
 from .features import Fix, Runway
 from .scenario.rules import Rules
 
@@ -35,6 +36,7 @@ class Departure:
     waived_zones: tuple[str, ...] = ()  # these do not apply up to the first fix
     corridor: "Geometry | None" = None  # the track stays inside
     ceiling: Ceiling | None = None
+    traffic: OtherTraffic | None = None  # to keep clear of
 
     @property
     def fixes(self) -> tuple[Fix, ...]:

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 from .arrays import Floats, Ints
 
 _NO_LENGTH_M = 1e-3
+# Columns of an altitude limit: its waypoint's distance, the least altitude there, and the most until then.
+AT, FLOOR, CAP = range(3)
 
 
 @dataclass(frozen=True)
@@ -103,6 +105,7 @@ class Tracks:
     length_m: Floats  # [track, leg]
     curvature: Floats
     max_cas_ms: Floats | float = math.inf  # the limit that is published for each leg
+    altitude_limits: Floats | None = None  # [track, limit]: those published for other traffic
 
     @classmethod
     def of(cls, tracks: Sequence[Track]) -> "Tracks":
@@ -116,6 +119,13 @@ class Tracks:
 
     def select(self, rows: Ints) -> "Tracks":
         return Tracks(self.start, self.length_m[rows], self.curvature[rows])
+
+    def limits_above(self, elevation_m: float, count: int) -> Floats:
+        """The altitude limits as heights, for so many flights."""
+        if self.altitude_limits is None:
+            return np.zeros((count, 0, 3))
+        heights = self.altitude_limits - (0.0, elevation_m, elevation_m)
+        return np.array(np.broadcast_to(heights, (count, *heights.shape[1:])), order="C")
 
     def repeated(self, count: int) -> "Tracks":
         """One track as so many rows. Several are left as they are."""

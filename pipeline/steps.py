@@ -14,12 +14,14 @@ from ..altitude.problems.case import Case, Condition
 from ..altitude.problems.impact import Impact
 from ..altitude.problems.review import Review, TypeVerdict
 from ..altitude.problems.solution import Solution
+from ..data.bands import Band, ClimbSpread
 from ..data.departure import Departure, NominalClimb
 from ..data.errors import reading_file
 from ..data.features import Place, Reading
 from ..data.geodesy import LocalFrame
 from ..data.grid import Grid
 from ..data.procedure import Procedure
+from ..data.scenario.arrivals import ArrivalSettings
 from ..data.scenario.geography import RunwaySettings
 from ..data.scenario.route_sources import ProcedureFile, TrackFile
 from ..data.scenario.sources import PlaceFile, TableFile
@@ -64,6 +66,20 @@ def procedure(file: ProcedureFile, runway: RunwaySettings) -> tuple[Procedure, R
 
     with reading_file(file.path):
         return read_procedure(file, runway.airport, runway.name, near=(runway.lat, runway.lon))
+
+
+def arrivals(
+    settings: ArrivalSettings, runway: RunwaySettings
+) -> tuple[tuple[Band, ...], tuple[Reading, ...]]:
+    from .stages.arrivals import arrival_bands
+
+    return arrival_bands(settings, runway)
+
+
+def spread(missions: tuple[Mission, ...], frame: LocalFrame, steepest_percent: float | None) -> ClimbSpread:
+    from ..altitude.problems.assess.spread import climb_spread
+
+    return climb_spread(missions, frame, steepest_percent)
 
 
 def places(

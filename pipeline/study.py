@@ -10,6 +10,7 @@ from ..altitude.flight.performance import Performance
 from ..altitude.problems.case import Case, Condition, LouderLimit
 from ..altitude.problems.solution import Designs, Solution
 from ..altitude.search.context import SearchContext
+from ..data.bands import Band, OtherTraffic
 from ..data.departure import Departure, NominalClimb
 from ..data.errors import InputError
 from ..data.features import Place, Reading
@@ -90,8 +91,25 @@ class Study:
         return locate.frame_of(self.scenario)
 
     @cached_property
-    def departure(self) -> Departure:
+    def located(self) -> Departure:
+        """The departure without other traffic, for which the aircraft must be flown first."""
         return locate.departure_of(self.scenario, self.frame)
+
+    @cached_property
+    def departure(self) -> Departure:
+        return self.among(self.arrivals[0]) if self.scenario.arrivals else self.located
+
+    def among(self, bands: tuple[Band, ...]) -> Departure:
+        """The departure that keeps clear of these."""
+        minima = self.scenario.separation
+        missions = tuple(self.mission_of(*one, self.located) for one in self.aircraft)
+        climbs = self.step(steps.spread, missions, self.frame, minima.steepest_climb_percent)
+        return replace(self.located, traffic=OtherTraffic(bands, minima, climbs))
+
+    @cached_property
+    def arrivals(self) -> tuple[tuple[Band, ...], tuple[Reading, ...]]:
+        settings = self.scenario.arrivals
+        return self.step(steps.arrivals, settings, self.scenario.runway) if settings else ((), ())
 
     @cached_property
     def published(self) -> tuple[Procedure | None, tuple[Reading, ...]]:
@@ -112,7 +130,7 @@ class Study:
     def grid(self) -> Grid:
         """The study area holds the runway and every fix, the SID's too."""
         procedure, settings = self.published[0], self.scenario.field
-        points = [(0.0, 0.0), *((fix.x_m, fix.y_m) for fix in self.departure.fixes)]
+        points = [(0.0, 0.0), *((fix.x_m, fix.y_m) for fix in self.located.fixes)]
         points += [
             locate.nearby_point(self.frame, f"reference: the fix {leg.fix}".strip(), leg.lat, leg.lon)
             for leg in (procedure.legs if procedure else ())
@@ -130,11 +148,18 @@ class Study:
         aircraft = self.scenario.aircraft
         return self.step(steps.aircraft, aircraft.type, aircraft.anp, aircraft.engine_deck)
 
+    @property
+    def aircraft(self) -> list[tuple[Performance, float | None]]:
+        """Each type of the study, with the mass that is given for it."""
+        return [(self.performance, self.scenario.aircraft.mass_kg)]
+
     @cached_property
     def mission(self) -> Mission:
         return self.mission_of(self.performance, self.scenario.aircraft.mass_kg)
 
-    def mission_of(self, performance: Performance, mass_kg: float | None) -> Mission:
+    def mission_of(
+        self, performance: Performance, mass_kg: float | None, departure: Departure | None = None
+    ) -> Mission:
         """This departure, for any aircraft."""
         exit_fix, rules = self.scenario.exit, self.scenario.rules
         is_low = exit_fix.min_altitude_ft <= rules.speed_limit_below_ft
@@ -151,7 +176,13 @@ class Study:
         aircraft = self.scenario.aircraft
         thrust = aircraft.takeoff_thrust_percent, aircraft.climb_thrust_percent
         return Mission(
-            performance, mass_kg, self.scenario.weather, self.departure, altitude_m, cas_ms, *thrust
+            performance,
+            mass_kg,
+            self.scenario.weather,
+            departure or self.departure,
+            altitude_m,
+            cas_ms,
+            *thrust,
         )
 
     @cached_property
@@ -230,7 +261,7 @@ class Study:
         inputs = FieldInputs(
             self.frame,
             self.grid,
-            self.departure.runway.elevation_m,
+            self.located.runway.elevation_m,
             scenario.population,
             scenario.terrain_files,
             locate.peaks_of(scenario, self.frame),

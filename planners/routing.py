@@ -81,6 +81,9 @@ def plan_routes(
         if not routes:
             raise failures[0]
     except NoRouteError as reason:
+        if departure.traffic:  # the search may yet find a way past it, or else say where there is none
+            alone = replace(departure, traffic=None)
+            return plan_routes(planner, name, field, alone, climb, initial, population_weights, noise_cost)
         failed = f"The planner '{name}' found no route to {departure.exit.name}: {reason}."
         raise NoRouteError(failed + _deciding_obstacle(problem)) from None
     if repeated and (other := _other_side(repeated[0], routes)):

@@ -198,6 +198,7 @@ def fly_rows(
     roll: Floats,
     origin: Stretch,
     legs: Floats,
+    held: Floats,
     plans: Floats,
     segments: Floats,
     step_m: float,
@@ -211,7 +212,9 @@ def fly_rows(
     for row in range(first, stop):
         track, profile = row % len(legs), row % len(plans)
         values = plans[profile]
-        plan = Controls(values[0], values[1], values[2], values[3], values[4], values[5] > 0, values[6] > 0)
+        plan = Controls(
+            values[0], values[1], values[2], values[3], values[4], values[5] > 0, values[6] > 0, held[track]
+        )
         counts[row] = _fly_one(
             model,
             limits,

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ...data.arrays import Floats
 from ...data.scenario.rules import LEAST_CLIMB_RATE_MS
+from ...data.track import AT, CAP
 from ...data.units import FT, G0
 from .forces import (
     Airflow,
@@ -57,6 +58,7 @@ class Controls(NamedTuple):
     mach: float
     hold_clean_speed: bool
     cutback_when_clean: bool
+    held: Floats  # the altitude limits that the track publishes
 
 
 class State(NamedTuple):
@@ -117,6 +119,9 @@ def _caps_ahead(
             until_m = min(until_m, passes_m[fix])
     if distance_m < limits.ceiling_until_m - NEAR_M:
         height_m, until_m = min(height_m, plan.ceiling_m), min(until_m, limits.ceiling_until_m)
+    for limit in range(len(plan.held)):
+        if distance_m < plan.held[limit, AT] - NEAR_M:
+            height_m, until_m = min(height_m, plan.held[limit, CAP]), min(until_m, plan.held[limit, AT])
     return max(height_m, _LOWEST_LEVEL_M), cas_ms, until_m
 
 

@@ -42,10 +42,11 @@ def fly(mission: Mission, tracks: Tracks, profiles: Profiles, step_m: float = DE
     ):
         raise ValueError("tracks must be finite, profiles free of NaN, and the step positive")
     origin = Stretch(-1, 0.0, 0.0, 0.0, float(start.x_m), float(start.y_m), float(start.heading_rad))
-    events = len(mission.roll) + 2 * segments.shape[2] + 4 * len(limits.fixes) + 24
+    held = tracks.limits_above(mission.elevation_m, len(tracks))
+    events = len(mission.roll) + 2 * segments.shape[2] + 4 * (len(limits.fixes) + held.shape[1]) + 24
     nodes = np.zeros((count, _most_steps(legs, step_m) + events, COLUMNS))
     counts, passes_m = np.zeros(count, np.int64), np.zeros((count, len(limits.fixes)))
-    given = (mission.model, limits, float(mission.mass_kg), mission.roll, origin, legs, plans, segments)
+    given = (mission.model, limits, float(mission.mass_kg), mission.roll, origin, legs, held, plans, segments)
 
     def work(first: int, stop: int) -> None:
         fly_rows(*given, float(step_m), passes_m, nodes, counts, first, stop)

@@ -157,7 +157,10 @@ class Compliance:
             track = tracks[0]
         else:
             flights = fly(mission, tracks, profile)
-        broken += self.checker.violations(flights[0], track, planned, gradients, np.array(excused_m or 0.0))
+        excused = np.array(excused_m or 0.0)
+        broken += self.checker.violations(
+            flights[0], track, planned, gradients, excused, tracks.altitude_limits
+        )
         return Judged(track, flights[0], tuple(broken))
 
     def scatter_violations(self, trajectory: Trajectory) -> tuple[Violation, ...]:

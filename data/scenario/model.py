@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, PrivateAttr, model_validator
 
 from .allocate import AllocateSettings
+from .arrivals import ArrivalSettings, SeparationSettings
 from .base import InputPath, Settings
 from .equity import EquitySettings
 from .geography import (
@@ -93,6 +94,8 @@ class Scenario(Settings):
     zone_files: tuple[ZoneFile, ...] = Field((), description="Airspace in GeoJSON, KML or OpenAir.")
     zones: tuple[ZoneSettings, ...] = Field((), description="Airspace to keep out of.")
     corridors: tuple[CorridorSettings, ...] = Field((), description="Airspace to keep inside.")
+    arrivals: ArrivalSettings | None = Field(None, description="Landing traffic to keep clear of.")
+    separation: SeparationSettings = Field(SeparationSettings(), description="How far routes keep apart.")
     place_files: tuple[PlaceFile, ...] = Field((), description="Sensitive places in any table of points.")
     places: tuple[PlaceSettings, ...] = Field((), description="Sensitive places.")
     reference: ReferenceSettings | None = Field(None, description="The published SID to compare with.")
@@ -117,6 +120,15 @@ class Scenario(Settings):
     @classmethod
     def _migrated(cls, document: Any) -> Any:
         return with_old_defaults(document)
+
+    @model_validator(mode="after")
+    def _can_keep_apart(self) -> Self:
+        if self.arrivals and not self.rules.is_procedure:
+            raise ValueError(
+                "[arrivals] needs a procedure's published gradient and limits, which the nominal rules of "
+                'format 1 lack; set rules.criteria to "rnp1" or "rnav1"'
+            )
+        return self
 
     @property
     def source(self) -> str:

@@ -11,8 +11,10 @@ from rich.filesize import decimal
 
 from ...data.errors import InputError
 from ...data.readers.airports import country_of
+from ...data.readers.procedures.read import read_arrivals
 from ...data.scenario.load import load_scenario, scenario_path
 from ...data.scenario.model import Scenario
+from ...data.scenario.route_sources import ProcedureFile
 from ...data.scenario.sources import Area
 from ...data.scenario.toml import read_toml
 from ..cache.atomic import write_atomically
@@ -21,7 +23,17 @@ from ..studies.registry import command_for
 from ..study import Study
 from . import faa
 from .area import area_round
-from .clips import Cut, Document, ScenarioFile, drop_clip, is_clip, name_clip, update_entry, update_values
+from .clips import (
+    Cut,
+    Document,
+    ScenarioFile,
+    drop_clip,
+    inline,
+    is_clip,
+    name_clip,
+    update_entry,
+    update_values,
+)
 from .downloads import Downloads, one_error
 from .population import cut_population
 from .runways import runway_changes
@@ -91,7 +103,7 @@ class Fetch:
         return "the FAA lists none in the study area"
 
     def procedures(self, cifp: Path | None = None) -> str:
-        """One clip is the file of special-use airspace and, if the SID came from the FAA, the SID's too."""
+        """One clip holds special-use airspace, and the SID and arrivals unless those are the user's own."""
         if not (cifp or self._is_covered_by_faa):
             return _NOT_COVERED
         cifp, scenario = cifp or faa.current_cifp(self.downloads), self._scenario()
@@ -99,15 +111,36 @@ class Fetch:
         cut = faa.cut_procedures(cifp, scenario.runway.airport or "?", _area_of(study))
         if not cut.content:
             return f"{cifp.name} has nothing of this airport or its study area"
-        options = self._zone_options(cut, study)
+        options, has_arrivals = self._zone_options(cut, study), self._has_arrivals(cifp, scenario)
 
         def name(document: Document, entry: dict[str, object]) -> None:
             if options is not None:
                 name_clip(document, "procedures", {"path": entry["path"], **options, **entry})
             if renews_sid and is_clip(sid := document.get("reference", {}).get("file"), "procedures"):
                 update_entry(sid, entry)
+            if has_arrivals:
+                files = document["arrivals"].setdefault("files", [])
+                clips = [file for file in files if is_clip(file, "procedures")]
+                for clip in clips:
+                    update_entry(clip, entry)
+                if not files:
+                    files.append(inline(entry))
 
         return self._keep(cut, name)
+
+    def _has_arrivals(self, cifp: Path, scenario: Scenario) -> bool:
+        """Whether the scenario names landing runways, and a CIFP has STARs or approaches to them."""
+        if not (scenario.arrivals and scenario.arrivals.runways):
+            return False
+        runway = scenario.runway
+        try:
+            read_arrivals(
+                ProcedureFile(path=cifp), runway.airport, scenario.arrivals.runways, (runway.lat, runway.lon)
+            )
+        except InputError as error:
+            self.downloads.notes.append(f"This cycle's arrivals are NOT in the scenario. {error}")
+            return False
+        return True
 
     def _zone_options(self, cut: Cut, study: Study) -> dict[str, list[str]] | None:
         """How a clip is to be read as airspace; None if it cannot be, as that would stop every run."""

@@ -1,5 +1,6 @@
 """The content of `summary.json`. Its fields are a promise: add to them, but never rename or remove one."""
 
+import math
 from dataclasses import asdict
 from typing import Any
 
@@ -140,7 +141,24 @@ def procedure_record(procedure: Publication | None) -> dict[str, Any]:
         "speed_limits_kt": sorted({round(one.cas_ms / KT) for one in procedure.speed_limits})
         if procedure
         else [],
+        **(_traffic_record(procedure) if procedure and procedure.band else {}),
     }
+
+
+def _traffic_record(procedure: Publication) -> dict[str, Any]:
+    def feet(altitude_m: float) -> int | None:
+        return round(altitude_m / FT) if math.isfinite(altitude_m) else None
+
+    limits = [
+        {
+            "distance_m": one.at_m,
+            "min_altitude_ft": feet(one.min_altitude_m),
+            "max_altitude_ft": feet(one.max_altitude_m),
+            "other": one.other,
+        }
+        for one in procedure.altitude_limits
+    ]
+    return {"altitude_limits": limits, "crossings": [asdict(one) for one in procedure.crossings]}
 
 
 def _figures(findings: Findings, solution: Solution, impact: Impact) -> dict[str, Any]:

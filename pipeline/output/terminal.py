@@ -167,6 +167,11 @@ def _procedure_lines(summary: Mapping[str, Any]) -> Iterator[str]:
         limits = f"; turns limited to {speeds}" if speeds else ""
         gradient = f"{procedure['climb_gradient_percent']:g} %{until}{decides}"
         yield f"Procedure: {CRITERIA_NAMES[procedure['criteria']]}; climb at {gradient}{limits}."
+        for held in procedure.get("altitude_limits", ()):
+            side, way = ("below", "under") if held["max_altitude_ft"] else ("above", "over")
+            altitude_ft = held["max_altitude_ft"] or held["min_altitude_ft"]
+            where = f"{altitude_ft:,} ft at {held['distance_m'] / 1852:.1f} NM"
+            yield f"At or {side} {where}, to pass {way} {held['other']}."
     best = (summary.get("robustness") or {}).get("sid_on_best_climb") or {}
     if (gain := best.get("gain_percent")) is not None:
         yield f"With no new route, the SID on its own best NADP climb would gain {gain:.0f} %."

@@ -1,13 +1,15 @@
 """A route's procedure in words and tables: what is published, the obstacles behind it, and who can fly it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...altitude.problems.review import TypeVerdict
 from ...data.units import FT, KT, NM
 from ...data.words import CRITERIA_NAMES
-from ...planners.criteria.publication import AssessedObstacle, Publication
+from ...planners.criteria.publication import AltitudeLimit, AssessedObstacle, Publication
 from .page import Table
+from .traffic import crossing_row
 from .words import amount, listed, number
 
 
@@ -15,6 +17,7 @@ from .words import amount, listed, number
 class ProcedureSheet:
     sentences: str
     obstacles: Table
+    crossings: Table
 
 
 def procedure_sheet(procedure: Publication | None) -> ProcedureSheet | None:
@@ -24,9 +27,23 @@ def procedure_sheet(procedure: Publication | None) -> ProcedureSheet | None:
     limits = (
         f"Its turns need {'a limit' if len(speeds) == 1 else 'limits'} of {listed(speeds)}." if speeds else ""
     )
-    sentences = f"Designed to {CRITERIA_NAMES[procedure.criteria]}.", _gradient(procedure), limits
+    sentences: tuple[str, ...] = (
+        f"Designed to {CRITERIA_NAMES[procedure.criteria]}.",
+        _gradient(procedure),
+        limits,
+    )
+    sentences += tuple(map(_altitude_limit, procedure.altitude_limits))
     rows = [_obstacle(one, one == procedure.controlling) for one in procedure.obstacles]
-    return ProcedureSheet(" ".join(filter(None, sentences)), Table.of(rows, text_columns=2))
+    crossings = Table.of(map(crossing_row, procedure.crossings), text_columns=2)
+    return ProcedureSheet(" ".join(filter(None, sentences)), Table.of(rows, text_columns=2), crossings)
+
+
+def _altitude_limit(limit: AltitudeLimit) -> str:
+    where = f"{amount(limit.at_m / NM, 'NM', 1)} from brake release"
+    if math.isfinite(limit.max_altitude_m):
+        cap = amount(limit.max_altitude_m / FT, "ft")
+        return f"It stays at or below {cap} until {where}, under {limit.other}."
+    return f"It is at or above {amount(limit.min_altitude_m / FT, 'ft')} by {where}, over {limit.other}."
 
 
 def _gradient(procedure: Publication) -> str:

@@ -191,7 +191,11 @@ def provenance_of(
     three.
     """
     scenario, field = study.scenario, study.field
-    read = (*field.readings, *study.published[1], *study.places[1], *readings) if routes else tuple(readings)
+    read = (
+        (*field.readings, *study.published[1], *study.places[1], *study.arrivals[1], *readings)
+        if routes
+        else tuple(readings)
+    )
     found = [*study.step(steps.siting, scenario.runway), *cautions(scenario, field), *_reader_warnings(read)]
     found[:0] = filter(None, [outgrown_note(scenario, study.frame, study.grid)])
     if routes and field.terrain is None:

@@ -1,21 +1,22 @@
 """A procedure follows from its track alone: the legs, the speed limits that they need, and the gradient."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ...data.arrays import Floats
 from ...data.departure import Departure, Violation
-from ...data.track import Leg, Pose, Track, Tracks
+from ...data.track import AT, CAP, Leg, Pose, Track, Tracks
 from ...data.units import FT, KT, NM
 from ..field import Field
+from ..separation.check import Separated, Separation, violation_of
 from . import legs, surface
 from .formulas import CLOSE_IN_M, half_width_m
 from .legs import ANGLE, BEGINS, FLY_BY, RADIUS, SPEED_LIMIT, STRAIGHT
 from .obstacles import LISTED_WITHIN_M, airport_xy, least_first_turn_m, surface_of
-from .publication import AssessedObstacle, Publication, SpeedLimit
+from .publication import AltitudeLimit, AssessedObstacle, Publication, SpeedLimit
 from .rules import leg_rules, obstacle_words
 
 _CORNER_M = 0.5
@@ -33,6 +34,7 @@ class Designed:
     worst: Floats  # [track, rule]: the excess, where it is, and a detail
     found: Floats  # [track]: the columns of `surface.py`
     hits: Floats  # the last track's obstacles
+    separated: Separated | None = None  # where there is other traffic
 
     @property
     def gradients(self) -> Floats:
@@ -56,9 +58,25 @@ class Designed:
         length_m[:, ::2], length_m[:, 1::2] = turns[..., STRAIGHT] - tangent_m, angle * radius_m
         length_m[:, 2::2] -= tangent_m[:, :-1]
         np.divide(np.sign(turns[..., ANGLE]), radius_m, out=curvature[:, 1::2], where=angle > 0)
-        return Tracks(
-            self.start, np.maximum(length_m, 0.0), curvature, turns[..., SPEED_LIMIT].repeat(2, axis=1)
-        )
+        limits = None
+        if self.separated:
+            limits = self.separated.limits[..., :3].copy()
+            limits[..., AT] = self.along_m(limits[..., AT], turns[..., RADIUS], radius_m)
+        speeds_ms = turns[..., SPEED_LIMIT].repeat(2, axis=1)
+        return Tracks(self.start, np.maximum(length_m, 0.0), curvature, speeds_ms, limits)
+
+    def along_m(self, distance_m: Floats, radius_m: Floats | float, new_radius_m: Floats | float) -> Floats:
+        """Distances by `[track, point]`, once the fly-by turns take other radii. 0 gives the coded legs."""
+        turns = self.turns
+        angle = np.abs(turns[..., ANGLE])
+        cut = turns[..., FLY_BY] * (2 * np.tan(angle / 2) - angle)  # off the corner, for each metre of radius
+        if not cut.any():
+            return distance_m
+        saved_m = cut * radius_m
+        middle_m = turns[..., BEGINS] - np.cumsum(saved_m, axis=1) + saved_m / 2
+        beyond_m = distance_m[..., np.newaxis] - middle_m[:, np.newaxis]
+        passed = np.clip(0.5 + beyond_m / np.maximum(angle * radius_m, 1.0)[:, np.newaxis], 0.0, 1.0)
+        return np.asarray(distance_m + (passed * (saved_m - cut * new_radius_m)[:, np.newaxis]).sum(axis=2))
 
 
 class Criteria:
@@ -68,6 +86,9 @@ class Criteria:
         self._field, self._departure = field, departure
         self.surface, self._peak = surface_of(field, departure)
         self._legs = _leg_criteria(departure, self.surface.end_elevation_m)
+        self._separation = (
+            Separation(field.frame, departure, self.surface.end_elevation_m) if departure.traffic else None
+        )
         self._rules = leg_rules(departure.rules)
         self._tolerance = np.array([rule.tolerance * rule.in_si for rule in self._rules])
         self._scale = np.array([rule.scale * rule.in_si for rule in self._rules])
@@ -91,7 +112,7 @@ class Criteria:
         count, parts = len(tracks), np.ceil(np.abs(lengths_m * curvatures) / legs.SHARPEST_FLY_BY_RAD)
         turns = np.zeros((count, int(parts.sum(axis=1).max(initial=0)) + 1, legs.TURN_COLUMNS))
         fix_at_m, first_turn_m = np.empty((count, len(self._legs.fixes))), np.empty(count)
-        worst, found = np.zeros((count, legs.LEG_RULES, 3)), np.zeros((count, surface.FOUND_COLUMNS))
+        worst = np.zeros((count, legs.LEG_RULES, 3))
         criteria = self._legs if is_ours else self._legs._replace(fly_by_only=False)
         legs.code_turns(criteria, lengths_m, curvatures, is_whole, turns, fix_at_m, first_turn_m, worst)
         obstacles = self.surface
@@ -100,18 +121,34 @@ class Criteria:
             obstacles = obstacles._replace(turn_clearance_m=0.0)
         caps = np.tile(self._caps, (count, 1, 1))
         caps[:, : len(self._capped), 1] = fix_at_m[:, self._capped] - self._departure.runway.length_m
-        hits = np.empty((4 * len(self.surface.obstacles) + 1, surface.HIT_COLUMNS))
         start = float(tracks.start.x_m), float(tracks.start.y_m), float(tracks.start.heading_rad)
-        surface.assess_obstacles(obstacles, start, turns, caps, first_turn_m, margin_m, hits, found)
-        return Designed(
-            tracks.start, turns, worst, found, hits[: int(found[-1, surface.HITS]) if count else 0]
-        )
+
+        def assessed(caps: Floats) -> Designed:
+            hits = np.empty((4 * len(self.surface.obstacles) + 1, surface.HIT_COLUMNS))
+            found = np.zeros((count, surface.FOUND_COLUMNS))
+            surface.assess_obstacles(obstacles, start, turns, caps, first_turn_m, margin_m, hits, found)
+            return Designed(
+                tracks.start, turns, worst, found, hits[: int(found[-1, surface.HITS]) if count else 0]
+            )
+
+        designed = assessed(caps)
+        if not (self._separation and is_whole):
+            return designed
+        limits = self._separation.own_limits(designed.along_m(fix_at_m, 0.0, turns[..., RADIUS]))
+        separated = self._separation.separated(tracks.start, turns, designed.gradients, limits, is_ours)
+        if len(obstacles.obstacles) and np.isfinite(separated.limits[..., CAP]).any():
+            # Obstacles must be cleared from the new caps too, which may change the gradient and so the band.
+            held = separated.limits[..., [CAP, AT]] - (0.0, self._departure.runway.length_m)
+            designed = assessed(np.concatenate([caps, held], axis=1))
+            separated = self._separation.separated(tracks.start, turns, designed.gradients, limits, False)
+        return replace(designed, separated=separated)
 
     def total(self, designed: Designed) -> Floats:
         """Each track's sum of scaled excesses: 0 exactly when `violations` finds none."""
         excess = designed.worst[..., 0]
         of_legs = np.sum(excess / self._scale, axis=1, where=excess > self._tolerance)
-        return np.asarray(of_legs + designed.found[:, surface.SHORTFALL] / _SHORTFALL_SCALE_M)
+        of_traffic = designed.separated.conflicts if designed.separated else 0.0
+        return np.asarray(of_legs + of_traffic + designed.found[:, surface.SHORTFALL] / _SHORTFALL_SCALE_M)
 
     def violations(self, designed: Designed) -> list[Violation]:
         """Of one track."""
@@ -128,6 +165,9 @@ class Criteria:
                 obstacle_words(decides, self._departure),
             )
             found.append(Violation("obstacle", words, where_m, decides.lat, decides.lon, shortfall_m, "m"))
+        if self._separation and designed.separated and designed.separated.conflicts[0]:
+            crossings = self._separation.crossings(designed.separated.points)
+            found += [violation_of(one, self._departure) for one in crossings if one.is_conflict]
         return found
 
     def publication(self, track: Track, is_ours: bool = True) -> Publication:
@@ -139,7 +179,7 @@ class Criteria:
             coded += [Leg(straight_m), Leg(length_m, angle / length_m)] if angle else [Leg(straight_m)]
         ends_m = turns[:, BEGINS] + (1 - turns[:, FLY_BY]) * np.abs(turns[:, ANGLE]) * turns[:, RADIUS]
         limits = zip(turns[:, SPEED_LIMIT].tolist(), ends_m.tolist(), strict=True)
-        return Publication(
+        publication = Publication(
             criteria=self._departure.rules.criteria,
             coded=Track(track.start, ()).then(coded),
             designed=designed.tracks[0],
@@ -150,6 +190,21 @@ class Criteria:
             gradient_until_m=until_m if math.isfinite(until_m) else None,
             controlling=self._assessed(designed.hits[int(controlling)]) if controlling >= 0 else None,
             obstacles=tuple(map(self._assessed, self._to_list(designed.hits))),
+        )
+        return self._with_traffic(publication, designed)
+
+    def _with_traffic(self, publication: Publication, designed: Designed) -> Publication:
+        if not (self._separation and (separated := designed.separated)):
+            return publication
+        limits = self._separation.published(separated)
+        at_m = designed.along_m(np.array([[one[0] for one in limits]]), designed.turns[..., RADIUS], 0.0)[0]
+        return replace(
+            publication,
+            altitude_limits=tuple(
+                AltitudeLimit(at, *one[1:]) for at, one in zip(at_m.tolist(), limits, strict=True)
+            ),
+            band=self._separation.band(separated),
+            crossings=self._separation.crossings(separated.points),
         )
 
     def _to_list(self, hits: Floats) -> list[Floats]:

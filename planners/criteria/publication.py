@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from ...data.bands import Band, Crossing
 from ...data.scenario.rules import CriteriaName
 from ...data.track import Track
 
@@ -32,6 +33,16 @@ class SpeedLimit:
 
 
 @dataclass(frozen=True)
+class AltitudeLimit:
+    """A floor or a cap that keeps a route clear of `other` traffic. `at_m` is along the coded legs."""
+
+    at_m: float
+    min_altitude_m: float
+    max_altitude_m: float
+    other: str
+
+
+@dataclass(frozen=True)
 class Publication:
     criteria: CriteriaName
     coded: Track  # as the legs run: a fly-by turn is a corner, written as an arc of next to no length
@@ -43,6 +54,10 @@ class Publication:
     gradient_until_m: float | None  # an altitude; None if the gradient is the standard one
     controlling: AssessedObstacle | None  # None if the standard gradient clears everything
     obstacles: tuple[AssessedObstacle, ...]  # those that come nearest to the gradient, the steepest first
+    # Where there is other traffic:
+    altitude_limits: tuple[AltitudeLimit, ...] = ()
+    band: Band | None = None
+    crossings: tuple[Crossing, ...] = ()
 
     @property
     def gradient_percent(self) -> float:

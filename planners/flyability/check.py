@@ -111,13 +111,14 @@ class Checker:
         planned: bool = True,
         gradients: Floats | None = None,
         excused_m: Floats | float = 0.0,
+        altitude_limits: Floats | None = None,
     ) -> tuple[Violation, ...]:
         """Each broken rule at its worst, in the order flown.
 
         A flight that is not planned need not pass over the fixes, stay on the map or have few legs. If it has
         no track either, it was really flown, and the tolerances are those of surveillance data.
         """
-        tracks = Tracks.of([track]) if track else None
+        tracks = replace(Tracks.of([track]), altitude_limits=altitude_limits) if track else None
         paths, worst = self._measure(Flights.of([trajectory]), tracks, planned, gradients, excused_m)
         return self._worded(self._rules, paths, worst[0], planned, not planned and track is None)
 
@@ -195,10 +196,11 @@ class Checker:
         lengths, curvatures = (_plain(np.broadcast_to(v, (len(flights), v.shape[1]))) for v in legs)
         published = np.zeros((len(flights), 2))
         published[:] = (0.0, -math.inf) if gradients is None else gradients - (0.0, elevation_m)
+        held = tracks.limits_above(elevation_m, len(flights)) if tracks else np.zeros((len(flights), 0, 3))
         worst = np.zeros((len(flights), flight.FLIGHT_RULES, 3))
         flight.check_nodes(nodes, counts, limits, worst)
         flight.check_gradient(
-            nodes, counts, limits, published, passes, self._fix_limits[1] - elevation_m, worst
+            nodes, counts, limits, published, passes, self._fix_limits[1] - elevation_m, held, worst
         )
         flight.check_first_turn(nodes, counts, lengths, curvatures, limits, worst)
         if gradients is None or not planned:  # the criteria have stricter rules for a procedure's legs

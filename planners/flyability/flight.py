@@ -5,15 +5,16 @@ from typing import NamedTuple
 
 from ...data.arrays import Floats, Ints
 from ...data.scenario.rules import LEAST_CLIMB_RATE_MS, LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M
+from ...data.track import AT, CAP, FLOOR
 from ...data.trajectory import BANK, CAS, CURVATURE, DISTANCE, GROUND_SPEED, HEIGHT, TAS, TIME
 from ...data.units import FT
 from ..geometry.turn_room import FULL_TURN_RAD
 from ..procedures.coded_leg import LONGEST_ARC_RAD, ON_FIX_M
 from .path import ALONG, helper, kernel, note, numbered
 
-FLIGHT_RULES = 12
+FLIGHT_RULES = 13
 LIFT_OFF, BANK_ANGLE, GRADIENT, DESCENT, DECELERATION, SPEED_LIMIT, CEILING, CLIMB_RATE = numbered(8)
-TURN_HEIGHT, TURN_ON_RUNWAY, LEG_LENGTH, LEG_COUNT = numbered(FLIGHT_RULES)[8:]
+TURN_HEIGHT, TURN_ON_RUNWAY, LEG_LENGTH, LEG_COUNT, ALTITUDE_LIMIT = numbered(FLIGHT_RULES)[8:]
 
 _MACH_HELD_FROM_M = 5000 * FT
 _MACH_HELD_FROM_MS = 140.0
@@ -97,16 +98,26 @@ def check_gradient(
     published: Floats,
     passes: Floats,
     fix_caps_m: Floats,
+    held: Floats,
     worst: Floats,
 ) -> None:
     """The least height grows from the runway's end, waits at each cap ahead, and goes on from it.
 
-    `published[flight]` is a steeper gradient, and the height up to which it holds.
+    `published[flight]` is a steeper gradient, and the height up to which it holds. `held[flight]` are the
+    limits for other traffic, which are checked here too.
     """
     for flight in range(len(counts)):
         final = max(nodes[flight, counts[flight] - 1, HEIGHT], limits.exit_floor_m)
         top = min(final - limits.holding_m, limits.gradient_top_m)
         least, before = limits.gradient_start_m, limits.runway_m
+        for limit in range(held.shape[1]):
+            at_m, floor_m, cap_m = (
+                held[flight, limit, AT],
+                held[flight, limit, FLOOR],
+                held[flight, limit, CAP],
+            )
+            there = _at(nodes, counts, flight, at_m, HEIGHT)
+            note(worst, flight, ALTITUDE_LIMIT, max(floor_m - there, there - cap_m), at_m, 0.0)
         at_end = _at(nodes, counts, flight, before, HEIGHT)
         note(worst, flight, GRADIENT, least - at_end, before, least)
         for node in range(counts[flight]):
@@ -124,6 +135,9 @@ def check_gradient(
             for fix in range(len(fix_caps_m)):
                 if before < passes[flight, fix, ALONG] - ON_FIX_M:
                     least = min(least, fix_caps_m[fix] - limits.holding_m)
+            for limit in range(held.shape[1]):
+                if before < held[flight, limit, AT] - _NO_LENGTH_M:
+                    least = min(least, held[flight, limit, CAP])
             if 0 < steep_m < distance - before:
                 there = _at(nodes, counts, flight, before + steep_m, HEIGHT)
                 note(worst, flight, GRADIENT, min(bend, least) - there, before + steep_m, min(bend, least))

@@ -94,6 +94,9 @@ def flight_rules(departure: Departure) -> list[Rule]:
     def leg_count(_: float, count: float) -> str:
         return f"has {count:.0f} legs where {rules.max_legs} are allowed, the last ending"
 
+    def altitude_limit(excess: float, _: float) -> str:
+        return f"misses by {figure(excess)} ft the altitude limit that keeps it clear of other traffic"
+
     return [
         Rule("lift_off", "m", 1.0, 300.0, 500.0, lift_off),
         Rule("bank", "deg", 0.05, 5.0, 5.0, bank),
@@ -107,6 +110,7 @@ def flight_rules(departure: Departure) -> list[Rule]:
         Rule("turn_before_runway_end", "m", 1.0, 300.0, 1000.0, early_turn),
         Rule("leg_length", "m", 1.0, 1.0, 1000.0, leg_length),
         Rule("leg_count", "legs", 0.5, 0.5, 2.0, leg_count, planned_only=True),
+        Rule("altitude_limit", "ft", 0.3, 0.3, 1000.0, altitude_limit),
     ]
 
 

@@ -1,7 +1,7 @@
 """Everything that stays the same while the routes of one departure are planned."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -29,7 +29,12 @@ class RoutingProblem:
 
     @cached_property
     def criteria(self) -> Criteria | None:
-        return Criteria(self.field, self.departure) if self.departure.rules.is_procedure else None
+        """Without other traffic, which the planners meet as obstacles."""
+        return (
+            Criteria(self.field, replace(self.departure, traffic=None))
+            if self.departure.rules.is_procedure
+            else None
+        )
 
     @cached_property
     def gain(self) -> float:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...data.arrays import Bools, Floats, Ints
+from ...data.arrays import Bools, Floats
 from ...data.grid import Grid
 from ..criteria.formulas import half_width_m
 from ..criteria.surface import BLOCK_M, Surface
+from .buckets import nearby
 from .collision import BUCKET_M, MAX_PAD_M, PIECE_M, Barriers
 from .terrain import Ground
 
@@ -49,7 +50,7 @@ def barriers_of(
     buckets = Grid(
         west, south, BUCKET_M, int((east - west) / BUCKET_M) + 1, int((north - south) / BUCKET_M) + 1
     )
-    bucket, capsule = _nearby(buckets, capsules)
+    bucket, capsule = nearby(buckets, capsules[:, :4], capsules[:, 4] + _PIECE_REACH_M)
     open_from = np.zeros(buckets.rows * buckets.columns)
     np.maximum.at(open_from, bucket, capsules[capsule, 6])
     x_m, y_m = (at.ravel() for at in buckets.centres())
@@ -120,18 +121,3 @@ def _capsules(listed: list[Obstacle]) -> tuple[Floats, Floats]:
                 areas.append([count, count + len(edges), *part.bounds])
             count += len(edges)
     return np.vstack(capsules), np.array(areas, float).reshape(-1, 6)
-
-
-def _nearby(buckets: Grid, capsules: Floats) -> tuple[Ints, Ints]:
-    """Pairs of a bucket and a capsule that a piece with its middle there can touch, in the buckets' order."""
-    middles = (capsules[:, :2] + capsules[:, 2:4]) / 2 - (buckets.west_m, buckets.south_m)
-    about = np.abs(capsules[:, :2] - capsules[:, 2:4]) / 2 + capsules[:, 4:5] + _PIECE_REACH_M
-    size = buckets.columns, buckets.rows
-    first = np.clip((middles - about) // BUCKET_M, 0, size).astype(np.int64)
-    spans = np.clip((middles + about) // BUCKET_M + 1, 0, size).astype(np.int64) - first
-    counts = spans.prod(axis=1)
-    capsule = np.repeat(np.arange(len(capsules), dtype=np.int64), counts)
-    up, across = np.divmod(np.arange(len(capsule)) - (np.cumsum(counts) - counts)[capsule], spans[capsule, 0])
-    bucket = (first[capsule, 1] + up) * buckets.columns + first[capsule, 0] + across
-    order = np.argsort(bucket, kind="stable")
-    return bucket[order], capsule[order]

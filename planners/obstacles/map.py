@@ -18,6 +18,7 @@ from ..criteria.formulas import CLEARANCE_RATE, half_width_m
 from ..criteria.obstacles import outer_half_width_m, surface_of
 from ..criteria.surface import TOP, Surface
 from ..field import Field
+from ..separation.obstacles import traffic_obstacles
 from .collision import BUCKET_M, CLEAR, PIECE_M, REACHABLE_STEP_M, Barriers, find_blockers
 from .index import Obstacle, barriers_of
 from .terrain import Ground
@@ -51,7 +52,8 @@ class Obstacles:
                 field.peaks, ground.peak_discs, peak_until, strict=True
             )
         ]
-        listed = [*zones, *peaks]
+        surface = surface_of(field, departure)[0]
+        listed = [*zones, *peaks, *traffic_obstacles(departure, surface.end_elevation_m, initial)]
         if departure.corridor is not None:
             outside = _outside_corridor(field.grid, departure, initial)
             listed.append(Obstacle("the edge of the corridor", outside, 0.0, 0.0, math.inf, "beyond"))
@@ -64,7 +66,6 @@ class Obstacles:
             heights.clears_ground_m(elevation) if field.terrain else np.zeros((0, 0))
             for elevation in (ground.top_m, ground.highest_m)
         ]
-        surface = surface_of(field, departure)[0]
         reachable_m = reachable_altitude_m(
             surface, departure, climb, _fixes_at_m(departure, initial), heights.distance_m
         )

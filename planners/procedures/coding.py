@@ -51,6 +51,8 @@ def code_legs(
     if procedure:
         track, trajectory = procedure.coded, None
     ends = _with_fixes(list(_leg_ends(track, frame)), track, departure)
+    for limit in procedure.altitude_limits if procedure else ():
+        _end_at(ends, limit.at_m)
     taken = {fix.name for fix in departure.fixes}
     names = (name for number in count(1) if (name := f"QC{number:03d}") not in taken)
     legs: list[CodedLeg] = []
@@ -75,6 +77,15 @@ def _as_published(legs: list[CodedLeg], ends: list[_End], procedure: Publication
     for limit in procedure.speed_limits:
         leg = legs[index := leg_to(limit.at_m)]
         legs[index] = replace(leg, max_speed_kt=round(min(limit.cas_ms / KT, leg.max_speed_kt or math.inf)))
+    for held in procedure.altitude_limits:
+        leg = legs[index := leg_to(held.at_m)]
+        if math.isfinite(held.max_altitude_m):
+            highest_ft = min(round(held.max_altitude_m / FT), leg.max_altitude_ft or 100_000)
+            legs[index] = replace(leg, max_altitude_ft=highest_ft)
+        else:
+            legs[index] = replace(
+                leg, min_altitude_ft=max(round(held.min_altitude_m / FT), leg.min_altitude_ft or 0)
+            )
     if len(procedure.coded.legs) > 1:
         leg = legs[index := leg_to(procedure.coded.legs[0].length_m)]
         lowest_ft = max(round(procedure.turn_altitude_m / FT), leg.min_altitude_ft or -100_000)
@@ -120,12 +131,18 @@ def _with_fixes(ends: list[_End], track: Track, departure: Departure) -> list[_E
         if miss_m > (NEAR_FIX_M if any(map(math.isfinite, limits)) else ON_FIX_M):
             continue
         distance_m = passed_m
-        index = min(range(len(ends)), key=lambda i: abs(ends[i].distance_m - passed_m))
-        if abs(ends[index].distance_m - passed_m) > ON_FIX_M:
-            index = next(i for i, end in enumerate(ends) if end.distance_m > passed_m)
-            ends.insert(index, _End(passed_m, ends[index].curvature))
+        index = _end_at(ends, passed_m)
         ends[index] = replace(ends[index], fix=fix, on_fix=bool(fix.name) and miss_m <= ON_FIX_M)
     return ends
+
+
+def _end_at(ends: list[_End], distance_m: float) -> int:
+    """The leg that ends at a distance. One is split there if need be."""
+    index = min(range(len(ends)), key=lambda i: abs(ends[i].distance_m - distance_m))
+    if abs(ends[index].distance_m - distance_m) > ON_FIX_M and distance_m < ends[-1].distance_m:
+        index = next(i for i, end in enumerate(ends) if end.distance_m > distance_m)
+        ends.insert(index, _End(distance_m, ends[index].curvature))
+    return index
 
 
 def _closest(track: Track, fix: Fix, from_m: float, last: bool) -> tuple[float, float]:

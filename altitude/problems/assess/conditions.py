@@ -33,7 +33,7 @@ def trial_conditions(
     case: Case, sid: Solution | None, sid_departure: Departure | None, climb: str
 ) -> tuple[Condition, ...]:
     """Each with how far the SID, on its standard `climb`, falls short of each fix's altitude."""
-    conditions = tuple(_conditions(case.mission, case.field.frame))
+    conditions = tuple(conditions_for(case.mission, case.field.frame))
     if sid is None or sid.track is None or sid_departure is None:
         return conditions
     checker, excused = Checker(case.field, case.mission.departure), []
@@ -45,7 +45,8 @@ def trial_conditions(
     return tuple(excused)
 
 
-def _conditions(mission: Mission, frame: LocalFrame) -> Iterator[Condition]:
+def conditions_for(mission: Mission, frame: LocalFrame) -> Iterator[Condition]:
+    """Other masses and days, with nothing excused."""
     lightest_kg, heaviest_kg = mission.performance.min_mass_kg, mission.performance.data.max_mass_kg
     for share in _MASS_SHARES:
         allowed_kg = min(max(share * mission.mass_kg, lightest_kg), heaviest_kg)

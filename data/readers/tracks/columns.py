@@ -171,6 +171,14 @@ def read_columns(file: TrackFile) -> TrackColumns:
     return TrackColumns(table, form, time_s, position_time_s, lat, lon, measured, _climb_rates(table), *texts)
 
 
+def has_times(file: TrackFile) -> bool:
+    """Whether a file holds recorded positions, and not a drawn or listed route."""
+    try:
+        return bool(file.time_column or _table(file)[0].find(_TIME))
+    except InputError:
+        return False
+
+
 def _table(file: TrackFile) -> tuple[Table, str]:
     name = file.path.name
     content = _unzipped(read_bytes(file.path), name)

@@ -43,9 +43,7 @@ def read_tracks(file: TrackFile, frame: LocalFrame, runway: Runway) -> tuple[tup
     columns = read_columns(file)
     points = np.column_stack(frame.to_local(columns.lat, columns.lon))
     dropped: Counter[str] = Counter()
-    runs = [run for rows in _aircraft(columns, file) for run in _runs(columns, points, rows, dropped)]
-    if file.flight:
-        runs = [run for run in runs if file.flight.casefold() in map(str.casefold, run.aliases)]
+    runs = runs_in(columns, points, file, dropped)
     middle = runway_middle(runway)
     near = [run for run in runs if math.dist(run.positions.values[0], middle) < _FIRST_SIGHT_M]
     if dropped["that jump"] > np.isfinite(points[:, 0]).sum() / 3:
@@ -77,6 +75,14 @@ def read_tracks(file: TrackFile, frame: LocalFrame, runway: Runway) -> tuple[tup
         facts.append(f"Rows dropped: {', '.join(f'{count:,} {why}' for why, count in (+dropped).items())}.")
     facts += [_described(track, frame) for track in tracks[:_DESCRIBED]]
     return tracks, columns.table.reading(*facts)
+
+
+def runs_in(columns: TrackColumns, points: Floats, file: TrackFile, dropped: Counter[str]) -> list[Run]:
+    """Every spell of flight that the file asks for. `dropped` counts the rows left out, by reason."""
+    runs = [run for rows in _aircraft(columns, file) for run in _runs(columns, points, rows, dropped)]
+    return [
+        run for run in runs if not file.flight or file.flight.casefold() in map(str.casefold, run.aliases)
+    ]
 
 
 def _departures(

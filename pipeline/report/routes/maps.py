@@ -9,6 +9,7 @@ from .. import palette
 from ..maps import Backdrop, Map, box_round
 from ..palette import BLUE, INK, PURPLE, area, line
 from ..svg import Style
+from ..traffic import draw_arrivals
 from ..words import amount, listed, number
 from .choices import Choice, Choices
 from .footprints import CHANGES_DB
@@ -25,6 +26,7 @@ _LEGEND = (
         "planner-",
         "drafts",
         "protection",
+        "arrivals",
     ),
     *("fixes", "places", "towns", "people", "terrain", "peaks", "zones", "corridor", ""),
 )
@@ -159,6 +161,7 @@ def _name_contours(drawn: Map, choice: Choice) -> None:
 
 def _draw_others(drawn: Map, choices: Choices) -> None:
     findings = choices.findings
+    draw_arrivals(drawn, findings.case.mission.departure)
     if corridor := findings.case.mission.departure.corridor:
         with drawn.group("corridor"):
             drawn.plot(corridor.boundary, _CORRIDOR)

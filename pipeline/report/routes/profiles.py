@@ -145,6 +145,12 @@ def _draw_limits(chart: Chart, panel: _Panel, mission: Mission, choice: Choice, 
             at_m = departure.runway.length_m + (ends_m - ends_m[0]) / procedure.gradient
             chart.line(at_m / 1000, (ends_m - mission.elevation_m) / FT, _GRADIENT)
             chart.drawing.key("Published gradient", _GRADIENT)
+        for held in procedure.altitude_limits if procedure else ():
+            assert procedure is not None
+            at = procedure.coded.pose_at(held.at_m)
+            at_km = km[np.hypot(flight[X] - at.x_m, flight[Y] - at.y_m).argmin()]
+            _draw_bound(chart, "triangle", at_km, (held.min_altitude_m - mission.elevation_m) / FT)
+            _draw_bound(chart, "down", at_km, (held.max_altitude_m - mission.elevation_m) / FT)
         if ceiling := departure.ceiling:
             chart.line([0, ceiling.until_m / 1000], (ceiling.altitude_m - mission.elevation_m) / FT, LIMIT)
         for fix, at_km in _passes(mission, flight):

@@ -232,6 +232,9 @@ def _checks(findings: Findings, solution: Solution) -> Iterator[tuple[str, tuple
             noted("Keeps out of restricted airspace", waived and f"{waived} waived on the first leg"),
             ("zone",),
         )
+    if (traffic := case.mission.departure.traffic) and solution.kind != "flown":
+        minima = f"{traffic.minima.lateral_nm:g} NM or {amount(traffic.minima.vertical_ft, 'ft')}"
+        yield f"Keeps {minima} from arrivals", ("separation", "altitude_limit")
     if case.field.terrain or case.field.peaks:
         known = "the ground" if not solution.unknown_ground_share else "the known ground"
         across = ", across its protection areas" if solution.procedure else ""

@@ -15,6 +15,7 @@ from ...report.maps import Backdrop, Map, box_round
 from ...report.palette import BLUE, INK, ORANGE, PAPER, PURPLE, area, line
 from ...report.pareto import ParetoChart
 from ...report.svg import Style
+from ...report.traffic import draw_arrivals
 from ...report.words import amount, listed, number
 from .contours import Contour, Contours
 from .findings import FleetFindings
@@ -64,6 +65,7 @@ def n65_map(findings: FleetFindings, contours: dict[str, Contours], backdrop: Ba
 
 def _draw_noise(drawn: Map, findings: FleetFindings, contours: dict[str, list[Contour]], words: str) -> None:
     case, plans, below = findings.case, findings.plans, len(drawn.keys)
+    draw_arrivals(drawn, case.mission.departure)
     with drawn.group("noise"):
         count = len(contours[plans.recommended.id])
         drawn.key(words, *(area(BLUE, _TINT * (n + 1)) for n in range(count)), shape="area")

@@ -25,6 +25,8 @@ _NO_FLEET = (
 class FleetStudy(Study):
     """Its first leg and its planners' routes suit every type of the fleet."""
 
+    fleet_key = "allocate.fleet"
+
     @cached_property
     def settings(self) -> AllocateSettings:
         return self.scenario.allocate or AllocateSettings()
@@ -56,18 +58,29 @@ class FleetStudy(Study):
                 )
         return FleetTypeSettings(type=self.scenario.aircraft.type, **counts)
 
+    @property
+    def aircraft(self) -> list[tuple[Performance, float | None]]:
+        return [(one.mission.performance, one.mission.mass_kg) for one in self._located_fleet]
+
     @cached_property
     def fleet(self) -> tuple[FleetType, ...]:
+        return tuple(
+            replace(one, mission=replace(one.mission, departure=self.departure))
+            for one in self._located_fleet
+        )
+
+    @cached_property
+    def _located_fleet(self) -> tuple[FleetType, ...]:
         fleet: dict[str, FleetType] = {}
         for number, one in enumerate(self.listed):
             try:
                 performance = self.step(steps.aircraft, one.type, self.scenario.aircraft.anp, one.engine_deck)
-                mission = self.mission_of(performance, one.mass_kg)
+                mission = self.mission_of(performance, one.mass_kg, self.located)
             except InputError as error:
-                raise InputError(f"allocate.fleet.{number}: {error}") from None
+                raise InputError(f"{self.fleet_key}.{number}: {error}") from None
             code = performance.data.code
             if code in fleet:
-                raise InputError(f"allocate.fleet lists the {code} twice. Add its flights up in one table.")
+                raise InputError(f"{self.fleet_key} lists the {code} twice. Add its flights up in one table.")
             fleet[code] = FleetType(mission, tuple(getattr(one, period) for period in PERIODS))
         return tuple(fleet.values())
 
@@ -127,7 +140,7 @@ class FleetStudy(Study):
         """What was assumed about each type, and about its flight on the SID."""
         aircraft = self.scenario.aircraft
         if not any(_is_same(one.type, aircraft.type) for one in self.listed):
-            yield f"The {aircraft.type} of [aircraft] is not in allocate.fleet, so it has no flights here."
+            yield f"The {aircraft.type} of [aircraft] is not in {self.fleet_key}, so it has no flights here."
         for given, one in zip(self.listed, self.fleet, strict=True):
             if given.mass_kg is None:
                 yield (

@@ -15,6 +15,7 @@ from ...report.drawing import Drawing
 from ...report.maps import Backdrop, Map, box_round
 from ...report.palette import BLUE, INK, PAPER, PURPLE, area, line
 from ...report.svg import Style
+from ...report.traffic import draw_arrivals
 
 _MARGIN_M = 3000.0
 _HEARD_WITHIN_M, _SHOWN_BEYOND_M = 10_000.0, 45_000.0
@@ -90,6 +91,7 @@ def _finished(drawn: Map, shares: Sequence[PlaceLevels], case: Case, backdrop: B
                 drawn.key("Other places", area(PURPLE), shape="circle")
     with drawn.group("named"):
         drawn.points(ranked[:_MOST_NAMED_PLACES], "cross", PURPLE, "Sensitive places")
+    draw_arrivals(drawn, case.mission.departure)
     drawn.runway(case.mission.departure.runway)
     drawn.points(case.mission.departure.fixes, "diamond", INK, "Waypoints")
     drawn.towns(case.field.towns[:100])
