@@ -172,7 +172,8 @@ def conflict(index: TrafficIndex, points: Floats, found: Floats) -> float:
     """0 without a conflict. Otherwise it grows with their length and depth, to show a search the way out."""
     total = 0.0
     for row in range(len(found)):
-        if (short_m := lack_m(index, points, found, row)) > 0:
+        short_m = lack_m(index, points, found, row)
+        if short_m > 0:
             share = found[row, DEPTH] / index.lateral_m * min(0.3 + short_m / (4 * index.vertical_m), 1.0)
             total += (0.01 + share) * STEP_M / index.lateral_m
     return total
