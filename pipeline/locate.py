@@ -108,6 +108,16 @@ def departure_of(scenario: Scenario, frame: LocalFrame) -> Departure:
     )
 
 
+def airport_points(scenario: Scenario, frame: LocalFrame) -> list[tuple[float, float]]:
+    """The fixes that the departures under `[airport]` give by position."""
+    return [
+        nearby_point(frame, f"airport.departures.{number}: the fix {fix.name}".strip(), fix.lat, fix.lon)
+        for number, one in enumerate(scenario.airport.departures if scenario.airport else ())
+        for fix in (one.exit, one.first_fix, *one.via, *(one.reference.fixes if one.reference else ()))
+        if fix
+    ]
+
+
 def zones_of(zones: Iterable[ZoneSettings], frame: LocalFrame) -> tuple[Zone, ...]:
     located = []
     for number, zone in enumerate(zones):

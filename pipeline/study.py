@@ -127,16 +127,25 @@ class Study:
         return (*locate.places_of(self.scenario.places, self.frame), *from_files), readings
 
     @cached_property
-    def grid(self) -> Grid:
-        """The study area holds the runway and every fix, the SID's too."""
-        procedure, settings = self.published[0], self.scenario.field
+    def own_points(self) -> list[tuple[float, float]]:
+        """The runway and every fix, the SID's too."""
+        procedure = self.published[0]
         points = [(0.0, 0.0), *((fix.x_m, fix.y_m) for fix in self.located.fixes)]
         points += [
             locate.nearby_point(self.frame, f"reference: the fix {leg.fix}".strip(), leg.lat, leg.lon)
             for leg in (procedure.legs if procedure else ())
             if leg.lat is not None and leg.lon is not None
         ]
-        x_m, y_m = zip(*points, strict=True)
+        return points
+
+    @property
+    def area_points(self) -> list[tuple[float, float]]:
+        """What the study area holds. With an airport's other exits, one `fetch` serves every command."""
+        return self.own_points + locate.airport_points(self.scenario, self.frame)
+
+    @cached_property
+    def grid(self) -> Grid:
+        (x_m, y_m), settings = zip(*self.area_points, strict=True), self.scenario.field
         grid = Grid.around(x_m, y_m, 1000 * settings.margin_km, settings.cell_m)
         check_grid(grid)
         return grid

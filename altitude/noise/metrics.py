@@ -65,12 +65,17 @@ def people_above(level_db: ArrayLike, people: Floats, contour_db: float) -> Floa
 
 def lden_db(sel_db: Floats, movements: ArrayLike) -> Floats:
     """10 lg(sum of N 10^((SEL + 0, 5 or 10) / 10) / 86,400 s); `movements[kind, (day, evening, night)]`."""
-    return _equivalent_db(sel_db, np.asarray(movements, float) @ energy(_PENALTIES_DB), _DAY_S)
+    return decibels(lden_energy(sel_db, movements))
+
+
+def lden_energy(sel_db: Floats, movements: ArrayLike) -> Floats:
+    """10^(Lden / 10), in which the noise of several routes adds up."""
+    return _over_kinds(np.asarray(movements, float) @ energy(_PENALTIES_DB), energy(sel_db)) / _DAY_S
 
 
 def lnight_db(sel_db: Floats, movements: ArrayLike) -> Floats:
     """10 lg(sum of N 10^(SEL / 10) / 28,800 s) over the night's flights, for the same `movements`."""
-    return _equivalent_db(sel_db, np.asarray(movements, float)[..., 2], _NIGHT_S)
+    return decibels(_over_kinds(np.asarray(movements, float)[..., 2], energy(sel_db)) / _NIGHT_S)
 
 
 def annoyed_share(lden_db: ArrayLike) -> Floats:
@@ -153,10 +158,6 @@ def airline_cost_kg(
 def co2_kg(fuel_kg: ArrayLike) -> Floats:
     """ICAO's 3.16 kg for each kilogram of jet fuel."""
     return np.asarray(CO2_PER_FUEL * np.asarray(fuel_kg, float))
-
-
-def _equivalent_db(sel_db: Floats, flights: Floats, period_s: float) -> Floats:
-    return decibels(_over_kinds(flights, energy(sel_db)) / period_s)
 
 
 # These sums avoid BLAS, whose rounding depends on how many threads it has.

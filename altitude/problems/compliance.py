@@ -85,6 +85,10 @@ class Compliance:
         )
         return tracks, fly(mission, tracks, profiles)
 
+    @property
+    def trial_count(self) -> int:
+        return len(self._trials)
+
     def in_trials(self, trials: Sequence[int]) -> "Compliance":
         """One that leaves out the other trials. They are the conditions in order, then the scatter."""
         other = copy(self)

@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
+from .airport import AirportSettings
 from .allocate import AllocateSettings
 from .arrivals import ArrivalSettings, SeparationSettings
 from .base import InputPath, Settings
@@ -108,6 +109,7 @@ class Scenario(Settings):
     surface: SurfaceSettings = Field(SurfaceSettings(), description="The ground tracks.")
     altitude: AltitudeSettings = Field(AltitudeSettings(), description="The climb on each track.")
     refine: RefineSettings = Field(RefineSettings(), description="Track and climb together.")
+    airport: AirportSettings | None = Field(None, description="For `quietclimb airport`.")
     allocate: AllocateSettings | None = Field(None, description="For `quietclimb allocate`.")
     equity: EquitySettings | None = Field(None, description="For `quietclimb equity`.")
     monitors: MonitorSettings | None = Field(None, description="For `quietclimb monitors`.")

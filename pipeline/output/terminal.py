@@ -156,6 +156,15 @@ def _print_readings(summary: Mapping[str, Any]) -> None:
             _say_wrapped("  ", fact)
 
 
+def limit_words(procedure: Mapping[str, Any]) -> Iterator[str]:
+    """The altitude limits that a procedure's record has for other traffic."""
+    for held in procedure.get("altitude_limits", ()):
+        side, way = ("below", "under") if held["max_altitude_ft"] else ("above", "over")
+        altitude_ft = held["max_altitude_ft"] or held["min_altitude_ft"]
+        where = f"{altitude_ft:,} ft at {held['distance_m'] / 1852:.1f} NM"
+        yield f"At or {side} {where}, to pass {way} {held['other']}."
+
+
 def _procedure_lines(summary: Mapping[str, Any]) -> Iterator[str]:
     if summary["status"] == "draft":
         yield "Draft: the ground under the route is not known, so it may fly into terrain."
@@ -167,11 +176,7 @@ def _procedure_lines(summary: Mapping[str, Any]) -> Iterator[str]:
         limits = f"; turns limited to {speeds}" if speeds else ""
         gradient = f"{procedure['climb_gradient_percent']:g} %{until}{decides}"
         yield f"Procedure: {CRITERIA_NAMES[procedure['criteria']]}; climb at {gradient}{limits}."
-        for held in procedure.get("altitude_limits", ()):
-            side, way = ("below", "under") if held["max_altitude_ft"] else ("above", "over")
-            altitude_ft = held["max_altitude_ft"] or held["min_altitude_ft"]
-            where = f"{altitude_ft:,} ft at {held['distance_m'] / 1852:.1f} NM"
-            yield f"At or {side} {where}, to pass {way} {held['other']}."
+        yield from limit_words(procedure)
     best = (summary.get("robustness") or {}).get("sid_on_best_climb") or {}
     if (gain := best.get("gain_percent")) is not None:
         yield f"With no new route, the SID on its own best NADP climb would gain {gain:.0f} %."

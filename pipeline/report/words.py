@@ -26,6 +26,12 @@ def change(value: float, before: float) -> str:
     return percent(100 * (value / before - 1), signed=True) if before >= 0.5 else ""
 
 
+def relative(value: float, before: float, same: str, less: str, more: str) -> str:
+    """As in "12 % fewer people than", for a sentence."""
+    shift = 100 * (value / before - 1)
+    return same if abs(shift) < 0.05 else f"{percent(abs(shift))} {less if shift < 0 else more}"
+
+
 def duration(time_s: float) -> str:
     minutes, seconds = divmod(round(time_s), 60)
     return f"{minutes}{SPACE}min{SPACE}{seconds:02}{SPACE}s"

@@ -215,7 +215,7 @@ def provenance_of(
         procedure=scenario.aircraft.procedure,
         seed=scenario.seed,
         versions=versions(),
-        input_hashes=_input_hashes(study),
+        input_hashes=input_hashes(study),
         readings=read,
         warnings=tuple(dict.fromkeys([*found, *warnings])),
         status=status_of(judged) if judged else None,
@@ -227,7 +227,7 @@ def _get_terrain(study: Study) -> str:
     return f"Run `{command}`, or give an elevation raster with --terrain."
 
 
-def _input_hashes(study: Study) -> dict[str, str]:
+def input_hashes(study: Study) -> dict[str, str]:
     hashes: dict[str, str] = {}
 
     def note(path: Path) -> str:

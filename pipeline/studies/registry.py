@@ -47,6 +47,9 @@ COMMANDS = {
             writes=False,
         ),
         Command("assess", "Score flown tracks beside the SID.", "routes:assess"),
+        _own_search(
+            "airport", "Design several departures together, clear of arrivals and each other.", "airport"
+        ),
         _own_search("allocate", "Design two routes, and share a fleet between them.", "allocation"),
         _own_search("equity", "Share the noise fairly between sensitive places.", "equity"),
         Command(

@@ -1,11 +1,12 @@
 """The separation of one departure from other traffic, prepared once for many tracks."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...data.arrays import Floats
+from ...data.arrays import Bools, Floats
 from ...data.bands import ALONG, EAST, HIGH, LOW, NORTH, Band, Crossing
 from ...data.departure import Departure, Violation
 from ...data.geodesy import LocalFrame
@@ -96,23 +97,60 @@ class Separation:
         return [(row[AT], row[FLOOR], row[CAP], self._traffic.bands[int(row[REASON])].name) for row in rows]
 
     def crossings(self, points: Floats) -> tuple[Crossing, ...]:
-        return crossings_of(self._index, [band.name for band in self._traffic.bands], points, self._frame)
+        return _crossings(self._index, [band.name for band in self._traffic.bands], points, self._frame)
 
 
-def crossings_of(
+def _index_for(band: Band, others: Sequence[Band], departure: Departure) -> TrafficIndex:
+    assert departure.traffic is not None
+    return index_of(others, departure.traffic.minima, departure, band.straight_m)
+
+
+def clear_of(bands: Sequence[Band], others: Sequence[Band], departure: Departure) -> Bools:
+    """By `[band, other]`: whether each finished band of a departure keeps clear of each other one."""
+    index, clear = _index_for(bands[0], others, departure), np.ones((len(bands), len(others)), bool)
+    for row, band in enumerate(bands):
+        found = encounters_of(index, band.points)
+        is_conflict = np.maximum(*_gaps_m(band.points, found)) < index.vertical_m - SLACK_M
+        clear[row, found[is_conflict, OTHER].astype(int)] = False
+    return clear
+
+
+def crossings_with(
+    band: Band, others: Sequence[Band], departure: Departure, frame: LocalFrame
+) -> tuple[Crossing, ...]:
+    """Of a departure's finished band."""
+    return _crossings(_index_for(band, others, departure), [one.name for one in others], band.points, frame)
+
+
+def traffic_in_reach(band: Band, departure: Departure) -> Iterator[tuple[Floats, Floats, Floats]]:
+    """For a side view: distances along each crossing, with the other traffic's bottom and top there."""
+    assert departure.traffic is not None
+    for stretch in _stretches(_index_for(band, departure.traffic.bands, departure), band.points):
+        ends = (stretch[:, PIECE, np.newaxis] + (0, 1)).astype(int).ravel()
+        yield band.points[ends, ALONG], stretch[:, OTHER_LOW].repeat(2), stretch[:, OTHER_HIGH].repeat(2)
+
+
+def _stretches(index: TrafficIndex, points: Floats) -> list[Floats]:
+    """The encounters, in unbroken runs with one band."""
+    found = encounters_of(index, points)
+    found = found[np.lexsort((found[:, PIECE], found[:, OTHER]))]
+    breaks = np.flatnonzero((np.diff(found[:, OTHER]) != 0) | (np.diff(found[:, PIECE]) > 1)) + 1
+    return np.split(found, breaks) if len(found) else []
+
+
+def _gaps_m(points: Floats, found: Floats) -> tuple[Floats, Floats]:
+    """How far the band is under the other traffic, and how far over it."""
+    at = found[:, PIECE].astype(int)
+    return found[:, OTHER_LOW] - points[at + 1, HIGH], points[at, LOW] - found[:, OTHER_HIGH]
+
+
+def _crossings(
     index: TrafficIndex, names: list[str], points: Floats, frame: LocalFrame
 ) -> tuple[Crossing, ...]:
     """Each unbroken stretch of a band within the lateral minimum of another, in the order flown."""
-    found = encounters_of(index, points)[0]
-    found = found[np.lexsort((found[:, PIECE], found[:, OTHER]))]
-    breaks = np.flatnonzero((np.diff(found[:, OTHER]) != 0) | (np.diff(found[:, PIECE]) > 1)) + 1
     crossings = []
-    for stretch in np.split(found, breaks) if len(found) else ():
-        at = stretch[:, PIECE].astype(int)
-        under_m, over_m = (
-            stretch[:, OTHER_LOW] - points[at + 1, HIGH],
-            points[at, LOW] - stretch[:, OTHER_HIGH],
-        )
+    for stretch in _stretches(index, points):
+        at, (under_m, over_m) = stretch[:, PIECE].astype(int), _gaps_m(points, stretch)
         gap_m = np.maximum(np.maximum(under_m, over_m), 0.0)
         worst = np.lexsort((stretch[:, GAP], gap_m.round(1)))[0]
         point = points[at[worst]]

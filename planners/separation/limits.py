@@ -285,8 +285,8 @@ def separate(
 
 
 @compiled
-def encounters_of(index: TrafficIndex, points: Floats) -> tuple[Floats, float]:
-    """Those of a finished band, and its measure of conflict."""
+def encounters_of(index: TrafficIndex, points: Floats) -> Floats:
+    """Those of a finished band."""
     found = np.empty((len(points) * len(index.bands), ENCOUNTER_COLUMNS))
     count = find_encounters(index, points, np.empty((len(index.bands), 2)), found)
-    return found[:count], conflict(index, points, found[:count])
+    return found[:count]

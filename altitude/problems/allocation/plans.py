@@ -1,11 +1,12 @@
 """A fleet, a way to share it between routes, and the choice among such ways."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
 
 from ....data.arrays import Floats
+from ....data.departure import Departure
 from ....data.track import Track
 from ...flight.mission import Mission
 from ...flight.profiles import NADP_TOP_M, Profiles
@@ -34,6 +35,13 @@ class FleetType:
     @property
     def by_period(self) -> dict[str, int]:
         return dict(zip(PERIODS, self.movements, strict=True))
+
+    def on(self, departure: Departure) -> "FleetType":
+        """The same flights and trials, where other traffic is different."""
+        conditions = (
+            replace(one, mission=replace(one.mission, departure=departure)) for one in self.conditions
+        )
+        return replace(self, mission=replace(self.mission, departure=departure), conditions=tuple(conditions))
 
 
 @dataclass(frozen=True, eq=False)

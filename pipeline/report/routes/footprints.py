@@ -16,6 +16,7 @@ from ....data.arrays import Floats, Ints
 from ....data.features import Town
 from ....data.readers.population.estimate import radius_m
 from ....data.trajectory import Flights, Trajectory
+from ....planners.field import Field
 from ..layers import Layer
 
 CHANGES_DB = (3.0, 6.0, 10.0)  # the first is the least that most people notice
@@ -89,22 +90,26 @@ class Footprints:
 
     @cached_property
     def _homes(self) -> tuple[Ints, Ints]:
-        """The populated cells, and the town nearest to each for its size: one past the last if none is near.
+        return nearest_towns(self.field)
 
-        By distance alone, a city's people would be shared among its suburbs and housing estates.
-        """
-        grid, towns = self.field.grid, self.field.towns
-        x_m, y_m = grid.x_m, grid.y_m
-        nearest, radii_away = np.full(grid.shape, len(towns)), np.full(grid.shape, _FARTHEST_RADII)
-        for number, town in enumerate(towns):
-            size_m = min(radius_m(town), _LARGEST_TOWN_M)
-            reach_m = _FARTHEST_RADII * size_m * np.array([-1, 1])
-            rows, columns = (
-                slice(*np.searchsorted(axis, at + reach_m)) for axis, at in ((y_m, town.y_m), (x_m, town.x_m))
-            )
-            away = np.hypot(x_m[columns] - town.x_m, y_m[rows, None] - town.y_m) / size_m
-            is_nearer = away < radii_away[rows, columns]
-            nearest[rows, columns][is_nearer] = number
-            radii_away[rows, columns][is_nearer] = away[is_nearer]
-        cells = np.flatnonzero(self.field.people)
-        return cells, nearest.flat[cells]
+
+def nearest_towns(field: Field) -> tuple[Ints, Ints]:
+    """The populated cells, and the town nearest to each for its size: one past the last if none is near.
+
+    By distance alone, a city's people would be shared among its suburbs and housing estates.
+    """
+    grid, towns = field.grid, field.towns
+    x_m, y_m = grid.x_m, grid.y_m
+    nearest, radii_away = np.full(grid.shape, len(towns)), np.full(grid.shape, _FARTHEST_RADII)
+    for number, town in enumerate(towns):
+        size_m = min(radius_m(town), _LARGEST_TOWN_M)
+        reach_m = _FARTHEST_RADII * size_m * np.array([-1, 1])
+        rows, columns = (
+            slice(*np.searchsorted(axis, at + reach_m)) for axis, at in ((y_m, town.y_m), (x_m, town.x_m))
+        )
+        away = np.hypot(x_m[columns] - town.x_m, y_m[rows, None] - town.y_m) / size_m
+        is_nearer = away < radii_away[rows, columns]
+        nearest[rows, columns][is_nearer] = number
+        radii_away[rows, columns][is_nearer] = away[is_nearer]
+    cells = np.flatnonzero(field.people)
+    return cells, nearest.flat[cells]

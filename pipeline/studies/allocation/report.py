@@ -1,17 +1,19 @@
 """The report of `quietclimb allocate`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from ....altitude.problems.allocation.plans import ANNOYED, CONCENTRATION, PERIODS, Plan
+from ....altitude.problems.allocation.plans import ANNOYED, CONCENTRATION, PERIODS, FleetType, Plan
+from ....altitude.problems.case import Case
 from ....data.units import NM
 from ...report.basis import aircraft_words, assumptions
 from ...report.drawing import Figure
 from ...report.page import Link, Table, Tile, encoded, render
 from ...report.procedure import ProcedureSheet, procedure_sheet
 from ...report.routes.climb_words import climb_table
-from ...report.words import amount, change, counted, estimate_label, listed, noted, number, percent
+from ...report.words import amount, change, counted, estimate_label, listed, noted, number, relative
 from .contours import Contours, contour_files, contours_of
 from .figures import backdrops, front_chart, lden_map, n65_map
 from .findings import FleetFindings
@@ -131,16 +133,9 @@ def _sentence(plan: Plan, sid: Plan | None) -> str:
     if sid is None or sid.annoyed < 0.5:
         people = counted(plan.annoyed, "person", "people")
         return f"{subject} {people}, on {amount(plan.comparable_fuel_kg, 'kg')} of fuel a day."
-    people = _relative(
-        plan.annoyed, sid.annoyed, "as many people as", "fewer people than", "more people than"
-    )
-    fuel = _relative(plan.comparable_fuel_kg, sid.comparable_fuel_kg, "the same", "less", "more")
+    people = relative(plan.annoyed, sid.annoyed, "as many people as", "fewer people than", "more people than")
+    fuel = relative(plan.comparable_fuel_kg, sid.comparable_fuel_kg, "the same", "less", "more")
     return f"{subject} {people} the published route, on {fuel} fuel."
-
-
-def _relative(value: float, before: float, same: str, less: str, more: str) -> str:
-    shift = 100 * (value / before - 1)
-    return same if abs(shift) < 0.05 else f"{percent(abs(shift))} {less if shift < 0 else more}"
 
 
 def _label(name: str, estimate: str) -> str:
@@ -195,13 +190,17 @@ def _share_table(plan: Plan) -> Table:
     )
 
 
+def fleet_assumptions(case: Case, fleet: Sequence[FleetType]) -> dict[str, str]:
+    """Those that differ by type."""
+    aircraft = (aircraft_words(case.flown_as(one.mission)) for one in fleet)
+    fuel = (f"{one.code}: {one.mission.performance.fuel_source.rstrip('.')}." for one in fleet)
+    return {"Aircraft": " ".join(aircraft), "Fuel": " ".join(fuel)}
+
+
 def _assumptions(findings: FleetFindings) -> dict[str, str]:
-    aircraft = (aircraft_words(findings.case.flown_as(one.mission)) for one in findings.fleet)
-    fuel = (f"{one.code}: {one.mission.performance.fuel_source.rstrip('.')}." for one in findings.fleet)
     return {
         **{k: words for k, words in assumptions(findings.case, findings.provenance).items() if k != "Sleep"},
-        "Aircraft": " ".join(aircraft),
-        "Fuel": " ".join(fuel),
+        **fleet_assumptions(findings.case, findings.fleet),
         "Annoyance": (
             "The share of people annoyed at each Lden from 37 dB up is the European Environment Agency's "
             "(2010). The highly annoyed and highly sleep-disturbed follow the WHO (2018). "

@@ -17,7 +17,7 @@ from ..aircraft_notes import aircraft_warnings
 from . import steps as allocation_steps
 
 _NO_FLEET = (
-    "There are no flights to allocate. Add a table [[allocate.fleet]] for each type, such as "
+    "There are no flights to allocate. Add a table [[{}]] for each type, such as "
     'type = "B738", day = 30, evening = 6 and night = 4; or for one type, add [traffic] beside [aircraft].'
 )
 
@@ -50,7 +50,7 @@ class FleetStudy(Study):
     def _traffic(self) -> FleetTypeSettings:
         counts = self.scenario.traffic.model_dump() if self.scenario.traffic else {}
         if not any(counts.values()):
-            raise InputError(_NO_FLEET)
+            raise InputError(_NO_FLEET.format(self.fleet_key))
         for period, count in counts.items():
             if count % 1:
                 raise InputError(
@@ -64,10 +64,7 @@ class FleetStudy(Study):
 
     @cached_property
     def fleet(self) -> tuple[FleetType, ...]:
-        return tuple(
-            replace(one, mission=replace(one.mission, departure=self.departure))
-            for one in self._located_fleet
-        )
+        return tuple(one.on(self.departure) for one in self._located_fleet)
 
     @cached_property
     def _located_fleet(self) -> tuple[FleetType, ...]:

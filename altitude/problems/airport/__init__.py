@@ -1,0 +1,1 @@
+"""Several departures at once: each designed around the others, for the summed noise of all."""

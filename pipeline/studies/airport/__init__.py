@@ -1,0 +1,1 @@
+"""`quietclimb airport`: all the departures of one runway configuration, designed together."""
