@@ -50,13 +50,13 @@ class OtherTraffic:
 
 @dataclass(frozen=True)
 class Crossing:
-    """A stretch within the lateral minimum of another route, at the place where it is tightest."""
+    """A stretch within the lateral minimum of another route, at the place where the two are nearest."""
 
     other: str
     lat: float
     lon: float
     distance_m: float  # from brake release
     lateral_nm: float  # the least of the stretch
-    vertical_gap_ft: float  # between the bands; 0 where they overlap
+    vertical_gap_ft: float  # the least between the bands; 0 where they overlap
     passes: Literal["over", "under", "through"]
     is_conflict: bool

@@ -99,6 +99,11 @@ class Rules(Settings):
         return max(self.zone_margin_m, 1.02 * SCATTER_SIGMAS * SCATTER_M * self.is_procedure)
 
     @property
+    def least_level_height_m(self) -> float:
+        """The lowest that a route is held under other traffic. Lower, a fly-by could not bank in full."""
+        return MIDDLE_BANK_TOP_M if self.criteria == "rnav1" else 1900 * FT
+
+    @property
     def bank_limits_rad(self) -> tuple[float, ...]:
         """Up to 305 m, up to 915 m, and above."""
         return tuple(

@@ -21,6 +21,7 @@ from ...planners.separation.arrivals import final_band, flown_bands, procedure_b
 from ..locate import nearby_point
 
 _SAME_AIRPORT_M = 20_000.0
+_ASSUMED = "Where it gives no altitudes, a descent to the runway of between 2 and 3.5 degrees is assumed."
 
 
 def arrival_bands(
@@ -72,7 +73,8 @@ def _of_file(
         f"No path is published where {listed(list(dict.fromkeys(vectored)), 8)} go on by radar vectors, so "
         "that part is not kept clear of. Add flown landings to arrivals.files."
     )
-    return bands, replace(reading, warnings=(*reading.warnings, *[warning] * bool(vectored)))
+    facts, warnings = (*reading.facts, _ASSUMED), (*reading.warnings, *[warning] * bool(vectored))
+    return bands, replace(reading, facts=facts, warnings=warnings)
 
 
 def _named(name: str, own: RunwaySettings, frame: LocalFrame) -> Runway:

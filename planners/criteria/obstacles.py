@@ -7,7 +7,6 @@ import numpy as np
 from ...data.arrays import Floats, Ints
 from ...data.departure import Departure
 from ...data.features import Runway
-from ...data.scenario.rules import MIDDLE_BANK_TOP_M
 from ...data.units import FT, NM
 from ..field import Field
 from ..obstacles.terrain import end_elevation_m, tops_m
@@ -54,7 +53,7 @@ def surface_of(field: Field, departure: Departure) -> tuple[Surface, Ints]:
     lowest_cap_m = min(departure.exit.min_altitude_m, *(fix.max_altitude_m for fix in departure.fixes))
     lowest_cap_m = min(lowest_cap_m, departure.ceiling.altitude_m if departure.ceiling else math.inf)
     if departure.traffic and departure.traffic.bands:
-        lowest_cap_m = min(lowest_cap_m, elevation_m + MIDDLE_BANK_TOP_M)
+        lowest_cap_m = min(lowest_cap_m, elevation_m + rules.least_level_height_m)
     matters = needed_m + LISTED_WITHIN_M * (peak >= 0) > elevation_m + START_HEIGHT_M + gradient * soonest_m
     matters |= obstacles[:, TOP] + rules.max_clearance_m > lowest_cap_m
     matters &= rules.is_procedure

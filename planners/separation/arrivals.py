@@ -19,6 +19,7 @@ _FARTHEST_M = 250_000.0
 # Where no altitude is published, aircraft descend to the runway between these slopes.
 _SHALLOW, _STEEP = math.tan(math.radians(2.0)), math.tan(math.radians(3.5))
 _VECTORS_M = 10 * NM  # the most that radar vectors are taken to add to the direct way from a STAR's end
+_FINAL_M = 10 * NM
 _SAME_M, _SAME_ALTITUDE_M = 150.0, 100 * FT
 _ONE_STREAM_M = 2 * NM  # landings that stay this close together are one band
 
@@ -41,8 +42,8 @@ def procedure_bands(arrival: Procedure, frame: LocalFrame, thresholds: Sequence[
     flown_m = np.append(0.0, np.cumsum(np.hypot(*np.diff(at, axis=0).T)))
     along_m = np.union1d(flown_m, np.arange(0.0, flown_m[-1], _STEP_M))
     x_m, y_m = (np.interp(along_m, flown_m, axis) for axis in at.T)
-    runway = min(thresholds, key=lambda one: math.dist(one.point_at(0.0), at[-1]))
-    left_m = 0.0 if arrival.kind == "approach" else math.dist(runway.point_at(0.0), at[-1])
+    runway = min(thresholds, key=lambda one: _left_m(arrival, at[-1], one))
+    left_m = _left_m(arrival, at[-1], runway)
     to_go_m, ground_m = flown_m[-1] - along_m + left_m, runway.elevation_m + _CROSSING_M
     steep = max(_STEEP, math.tan(math.radians(arrival.glide_path_deg or 0.0)))
 
@@ -62,6 +63,15 @@ def procedure_bands(arrival: Procedure, frame: LocalFrame, thresholds: Sequence[
     edges = np.flatnonzero(np.diff(is_known, prepend=False, append=False)).reshape(-1, 2)
     name = f"the {'approach' if arrival.kind == 'approach' else 'arrival'} {arrival.name}"
     return [Band(name, "arrival", points[first : last + 1]) for first, last in edges]
+
+
+def _left_m(arrival: Procedure, end: Floats, runway: Runway) -> float:
+    """The least way from an arrival's end to a threshold. A STAR that ends overhead has yet to go round."""
+    direct_m, via_m = (math.dist(runway.point_at(-back_m), end) for back_m in (0.0, _FINAL_M))
+    lands = arrival.kind == "approach" or (
+        direct_m < _FINAL_M and arrival.legs[-1].max_altitude_m < runway.elevation_m + _STEEP * _FINAL_M
+    )
+    return direct_m if lands else via_m + _FINAL_M
 
 
 def _vertices(legs: Sequence[ProcedureLeg], frame: LocalFrame) -> Iterator[tuple[float, ...]]:

@@ -10,7 +10,7 @@ from ...data.arrays import Bools, Floats
 from ...data.bands import ALONG, EAST, HIGH, LOW, NORTH, Band, Crossing
 from ...data.departure import Departure, Violation
 from ...data.geodesy import LocalFrame
-from ...data.scenario.rules import CLIMB_RATE_TOP_M, MIDDLE_BANK_TOP_M
+from ...data.scenario.rules import CLIMB_RATE_TOP_M
 from ...data.track import AT, CAP, FLOOR, Pose
 from ...data.units import FT, NM
 from ..criteria.formulas import START_HEIGHT_M
@@ -44,8 +44,7 @@ def climbs_of(departure: Departure, end_elevation_m: float) -> Climbs:
         min(spread.sure, rules.max_climb_gradient),
         exit_fix.min_altitude_m,
         exit_fix.max_altitude_m if math.isfinite(exit_fix.max_altitude_m) else exit_fix.min_altitude_m,
-        # Lower, it would cut into the noise-abatement climb, and turns could not have their full bank.
-        max(end_elevation_m, departure.runway.elevation_m) + MIDDLE_BANK_TOP_M,
+        max(end_elevation_m, departure.runway.elevation_m) + rules.least_level_height_m,
         max(rules.min_arc_length_nm, 0.5) * NM,
         rules.max_legs,
     )
@@ -152,17 +151,19 @@ def _crossings(
     for stretch in _stretches(index, points):
         at, (under_m, over_m) = stretch[:, PIECE].astype(int), _gaps_m(points, stretch)
         gap_m = np.maximum(np.maximum(under_m, over_m), 0.0)
-        worst = np.lexsort((stretch[:, GAP], gap_m.round(1)))[0]
-        point = points[at[worst]]
+        worst, is_conflict = gap_m.argmin(), gap_m < index.vertical_m - SLACK_M
+        lateral_m = np.where(is_conflict | ~is_conflict.any(), stretch[:, GAP], np.inf)
+        nearest = np.flatnonzero(lateral_m <= lateral_m.min() + 1.0)
+        point = points[at[nearest[len(nearest) // 2]]]
         crossings.append(
             Crossing(
                 names[int(stretch[0, OTHER])],
                 *frame.position(point[EAST], point[NORTH]),
                 distance_m=float(point[ALONG]),
-                lateral_nm=float(stretch[:, GAP].min() / NM),
+                lateral_nm=float(lateral_m.min() / NM),
                 vertical_gap_ft=float(round(gap_m[worst] / FT)),
                 passes="under" if under_m[worst] > 0 else "over" if over_m[worst] > 0 else "through",
-                is_conflict=bool(gap_m[worst] < index.vertical_m - SLACK_M),
+                is_conflict=bool(is_conflict.any()),
             )
         )
     return tuple(sorted(crossings, key=lambda one: one.distance_m))

@@ -11,9 +11,10 @@ from itertools import pairwise
 import numpy as np
 
 from ....data.arrays import Bools, Floats, Ints
+from ....data.departure import Departure
 from ....planners.separation.check import clear_of
 from ...search.problem import non_dominated
-from .plans import UNPLACED, Choice, Demand, Option
+from .plans import UNPLACED, Choice, Option
 from .scoring import annoyed
 
 _BEAM = 80
@@ -30,25 +31,25 @@ class _Pool:
     rows: list[Ints]  # of each departure's options
 
 
-def fitting(demands: Sequence[Demand], pools: Sequence[Sequence[Option]]) -> Bools:
+def fitting(departures: Sequence[Departure], pools: Sequence[Sequence[Option]]) -> Bools:
     """By `[option, option]`, through all departures: whether the two routes keep apart.
 
     The check errs on the safe side by a little, so it is enough that either route's finds them clear.
     """
     options = [one for pool in pools for one in pool]
     owners = np.repeat(np.arange(len(pools)), [len(pool) for pool in pools])
-    bands = {frame: [one.band_in(frame) for one in options] for frame in {one.frame for one in demands}}
+    bands = {frame: [one.band_in(frame) for one in options] for frame in {one.frame for one in options}}
     clear = np.ones((len(options), len(options)), bool)
-    for number, demand in enumerate(demands):
+    for number, departure in enumerate(departures):
         ours, theirs = (np.flatnonzero(is_wanted) for is_wanted in (owners == number, owners != number))
         if len(ours) and len(theirs):
-            own, others = ([bands[demand.frame][row] for row in rows] for rows in (ours, theirs))
-            clear[np.ix_(ours, theirs)] = clear_of(own, others, demand.departure)
+            own, others = ([bands[options[ours[0]].frame][row] for row in rows] for rows in (ours, theirs))
+            clear[np.ix_(ours, theirs)] = clear_of(own, others, departure)
     return np.asarray(clear | clear.T)
 
 
 def choose(
-    demands: Sequence[Demand],
+    departures: Sequence[Departure],
     pools: Sequence[Sequence[Option]],
     people: Floats,
     allowance_kg: float,
@@ -60,7 +61,7 @@ def choose(
     pool = _Pool(
         np.array([*(one.fuel_kg for one in options), 0.0]),
         np.array([*(one.energy for one in options), np.zeros(len(people))]),
-        np.pad(fitting(demands, pools), (0, 1), constant_values=True),
+        np.pad(fitting(departures, pools), (0, 1), constant_values=True),
         [np.arange(first, stop) for first, stop in pairwise(firsts)],
     )
     beam = np.empty((1, 0), np.int64)

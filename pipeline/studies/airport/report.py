@@ -80,19 +80,13 @@ def airport_report(findings: AirportFindings, towns: Sequence[Record]) -> dict[s
 
 def _sentence(findings: AirportFindings) -> str:
     after, count = findings.planned.totals, len(findings.demands)
-    subject = f"{count} routes that keep apart highly annoy" if count > 1 else "The route highly annoys"
+    opening = f"With {count} routes that keep apart" if count > 1 else "With this route"
     if findings.published is None or (before := findings.published.totals)["highly_annoyed"] < 0.5:
-        people = counted(after["highly_annoyed"], "person", "people")
-        return f"{subject} {people}, on {amount(after['fuel_kg'], 'kg')} of fuel a day."
-    people = relative(
-        after["highly_annoyed"],
-        before["highly_annoyed"],
-        "as many people as",
-        "fewer people than",
-        "more people than",
-    )
+        people = counted(after["highly_annoyed"], "person is", "people are")
+        return f"{opening}, {people} highly annoyed, on {amount(after['fuel_kg'], 'kg')} of fuel a day."
+    people = relative(after["highly_annoyed"], before["highly_annoyed"], "no fewer", "fewer", "more")
     fuel = relative(after["fuel_kg"], before["fuel_kg"], "the same", "less", "more")
-    return f"{subject} {people} the published {'ones' if count > 1 else 'one'}, on {fuel} fuel."
+    return f"{opening}, {people} people are highly annoyed than with the published routes, on {fuel} fuel."
 
 
 def _label(name: str, estimate: str) -> str:

@@ -11,6 +11,7 @@ from ....data.arrays import Bools
 from ....data.errors import NoRouteError
 from ....data.track import Track
 from ....data.units import NM
+from ...cache.codec import digest
 from ...runner import Record
 from . import steps
 from .study import DepartureStudy
@@ -28,6 +29,7 @@ class Rounds:
     def __init__(self, studies: Sequence[DepartureStudy], homes: Homes, rounds: int) -> None:
         self._studies, self._first, self._homes, self._rounds = studies, studies[0], homes, rounds
         self.demands = tuple(study.demand for study in studies)
+        self._departures = tuple(study.departure for study in studies)
         self.sids = tuple(
             study.step(steps.published_route, study.demand, homes, study.sid) if study.sid else None
             for study in studies
@@ -102,7 +104,9 @@ class Rounds:
                 scenario.seed + len(self._records),
             )
             optimiser = study.plugin("optimisers", scenario.refine.optimiser)
-            found = study.search(steps.airport, (task, optimiser), (study.demand, self._homes, others))
+            found = study.search(
+                steps.airport, (task, optimiser), digest((study.demand, self._homes, others))
+            )
         self._records.append(study.runner.records["airport"])
         self._pools[number] += found.options
         return found
@@ -125,7 +129,7 @@ class Rounds:
         self, pools: Sequence[tuple[Option, ...]], fuel_kg: float, known: Sequence[Choice]
     ) -> Choice:
         return self._first.step(
-            steps.combination, self.demands, tuple(pools), self._homes, fuel_kg, tuple(known)
+            steps.combination, self._departures, tuple(pools), self._homes, fuel_kg, tuple(known)
         )
 
     def _with_best(self, number: int, choice: Choice) -> Choice | None:
@@ -147,7 +151,7 @@ class Rounds:
         """By `[option, departure]`: whether each of one departure's routes keeps clear of the chosen ones."""
         placed = [n for n, row in enumerate(choice) if n != number and row != UNPLACED]
         pools = self._pools[number], *((self._pools[n][choice[n]],) for n in placed)
-        found = self._first.step(steps.fits, tuple(self.demands[n] for n in (number, *placed)), pools)
+        found = self._first.step(steps.fits, tuple(self._departures[n] for n in (number, *placed)), pools)
         fits = np.ones((len(pools[0]), len(choice)), bool)
         fits[:, placed] = found[: len(pools[0]), len(pools[0]) :]
         return fits

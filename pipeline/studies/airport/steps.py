@@ -6,7 +6,7 @@ from ....altitude.problems.solution import Solution
 from ....altitude.search.context import SearchContext
 from ....data.arrays import Bools
 from ....data.bands import Crossing
-from ....data.departure import NominalClimb
+from ....data.departure import Departure, NominalClimb
 from ....data.scenario.geography import RunwaySettings
 from ....data.track import Track
 from ...plugins import Plugin
@@ -42,17 +42,17 @@ def airport(inputs: tuple[RouteSearch, Plugin], context: SearchContext) -> Searc
 
 
 def combination(
-    demands: tuple[Demand, ...], pools: Pools, at: Homes, allowance_kg: float, known: tuple[Choice, ...]
+    departures: tuple[Departure, ...], pools: Pools, at: Homes, allowance_kg: float, known: tuple[Choice, ...]
 ) -> Choice:
     from ....altitude.problems.airport.choice import choose
 
-    return choose(demands, pools, at.people, allowance_kg, known)
+    return choose(departures, pools, at.people, allowance_kg, known)
 
 
-def fits(demands: tuple[Demand, ...], pools: Pools) -> Bools:
+def fits(departures: tuple[Departure, ...], pools: Pools) -> Bools:
     from ....altitude.problems.airport.choice import fitting
 
-    return fitting(demands, pools)
+    return fitting(departures, pools)
 
 
 def meetings(demands: tuple[Demand, ...], routes: tuple[Option, ...]) -> tuple[tuple[str, Crossing], ...]:
