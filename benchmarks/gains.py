@@ -4,7 +4,7 @@ python benchmarks/gains.py        (needs the population files in ../shared/data)
 """
 
 import numpy as np
-from studies import EUROSTAT, POSTCODES, WORLDPOP, study_of
+from studies import CASES, DISTRICTS, EUROSTAT, HONG_KONG, POSTCODES, study_of
 
 from quietclimb.altitude.problems.scoring import Scorer
 from quietclimb.data.trajectory import FUEL, HEIGHT, TIME
@@ -14,25 +14,33 @@ from quietclimb.pipeline.studies.conclusions import findings_of
 PAPER = {"schiphol-spijkerboor": (595, 604, 6602), "schiphol-arnem": (271, 374, 6058)}  # s, kg, awakenings
 
 
-def gain(example, population, profile):
-    findings = findings_of(study_of(example, population, **{"refine.profile": profile}), "refine")
+OTHER_CENSUS = {"arnem": POSTCODES, "spijkerboor": POSTCODES, "bekol": [DISTRICTS, HONG_KONG[1]]}
+
+
+def gain(case, figure="extra_awakenings", **overrides):
+    findings = findings_of(study_of(*CASES[case], **overrides), "refine")
     ours, sid, review = findings.recommended, findings.reference, findings.review
+
+    def change(one, other):
+        return f"{getattr(one, figure) / getattr(other, figure) - 1:+.0%}"
+
+    shifted = [f"{-trial.gain_percent:+.0f}%" for trial in review.trials if trial.name.startswith("levels")]
     line = (
-        f"{example:22}{profile:9}{sid.awakenings:7.0f} -> {ours.awakenings:6.0f} "
-        f"({ours.awakenings / sid.awakenings - 1:+.0%}), track alone "
-        f"{review.track_alone_awakenings / sid.awakenings - 1:+.0%}, "
-        f"fuel {ours.fuel_kg / sid.fuel_kg - 1:+.1%}, "
-        f"trials {review.gain_range_percent[0]:.0f} to {review.gain_range_percent[1]:.0f} %"
+        f"{case:12}{' '.join(map(str, overrides.values())):9}{getattr(sid, figure):7.0f} -> "
+        f"{getattr(ours, figure):6.0f} "
+        f"({change(ours, sid)}), the SID's best climb {change(review.sid_on_best_climb, sid)}, "
+        f"fuel {ours.comparable_fuel_kg / sid.comparable_fuel_kg - 1:+.1%}, "
+        f"trials {-review.gain_range_percent[1]:+.0f} to {-review.gain_range_percent[0]:+.0f}%, "
+        f"2 dB either way {' and '.join(shifted)}"
     )
-    if population is EUROSTAT:
-        scorer = Scorer(study_of(example, POSTCODES).case)
-        woken = [scorer.assess(one.trajectory).awakenings for one in (ours, sid)]
-        line += f", on postcodes {woken[0] / woken[1] - 1:+.0%}"
+    if case in OTHER_CENSUS:
+        scorer = Scorer(study_of(CASES[case][0], OTHER_CENSUS[case], **overrides).case)
+        line += f", another census {change(*(scorer.assess(one.trajectory) for one in (ours, sid)))}"
     print(line, flush=True)
 
 
 def beside_the_paper(example):
-    sid = study_of(example, EUROSTAT).reference[0]
+    sid = study_of(example, EUROSTAT, format=1).reference[0]
     flight = sid.trajectory
     # The paper's flights start at 35 ft.
     time_s, fuel_kg = (
@@ -44,6 +52,10 @@ def beside_the_paper(example):
 if __name__ == "__main__":
     for example in PAPER:
         beside_the_paper(example)
-    for example in [*PAPER, "hong-kong-bekol", "hong-kong-envar"]:
-        for profile in ("segments", "nadp"):
-            gain(example, EUROSTAT if example in PAPER else WORLDPOP, profile)
+    for case in CASES:
+        gain(case)
+    for case in ("arnem", "spijkerboor", "bekol", "kennedy"):
+        gain(case, **{"rules.criteria": "rnav1"})
+    gain("kennedy", **{"rules.criteria": "nominal"})
+    for case in ("arnem", "spijkerboor", "bekol"):
+        gain(case, "awakenings", format=1)

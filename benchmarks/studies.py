@@ -12,6 +12,7 @@ POPULATION = Path(__file__).resolve().parents[2] / "shared" / "data" / "populati
 EUROSTAT = POPULATION / "nl_eurostat_census2021_1km_epsg3035.tif"
 POSTCODES = POPULATION / "nl_cbs_pc4_2021_shp.zip"
 WORLDPOP = POPULATION / "hkg_ppp_2020_UNadj_constrained.tif"
+DISTRICTS = POPULATION / "hk_census2011_dcca_epsg2326.gpkg"
 HONG_KONG = [WORLDPOP, POPULATION / "ghs_pop_1km_pearl_river_delta.tif"]
 CASES = {
     "arnem": ("schiphol-arnem", EUROSTAT),

@@ -14,14 +14,16 @@ from ..data.departure import Departure, NominalClimb
 from ..data.errors import InputError, NoRouteError
 from ..data.track import Track
 from ..data.words import Note
+from .criteria.envelope import under_speed_limits
 from .criteria.rules import obstacle_words
 from .field import Field
-from .geometry.loops import has_loop
+from .geometry.loops import has_loop, loop_lengths_m
 from .graph.problem import RoutingProblem
 from .graph.query import PlannerQuery
 from .legs.detour import sketches
 from .legs.fit import Fit
 from .legs.manoeuvres import FLOWN, SHORT
+from .legs.ways import distinct_ways
 from .obstacles.collision import CLEAR
 from .obstacles.map import distances_along
 from .protocol import Planner
@@ -34,6 +36,7 @@ _STRETCHED = 0.03  # a track short of its climb by less than this share is eased
 _FAR_M = 1e12
 _SHUNNED_M = 2500.0
 _STEEPER = (1.0, 1.25, 1.6, 2.2, 3.0, 5.0)  # times the steepest gradient allowed
+_ROUNDABOUT, _WAY_TURNS, _WAYS = 1.6, 4, 100
 _NEARLY_AS_GOOD = 1.25  # a further route costs at most this many times the best one
 
 
@@ -79,7 +82,8 @@ def plan_routes(
             else:
                 repeated.append(query)
         if not routes:
-            raise failures[0]
+            query = PlannerQuery(planner, name, problem, weights[0], field.potential, noise)
+            routes.append(_under_a_speed_limit(query, failures[0]))
     except NoRouteError as reason:
         if departure.traffic:  # the search may yet find a way past it, or else say where there is none
             alone = replace(departure, traffic=None)
@@ -91,6 +95,27 @@ def plan_routes(
     if problem.criteria and not all(has_loop(route.track) for route in routes):
         routes = [route for route in routes if not has_loop(route.track)]
     return tuple(sorted(routes, key=lambda route: weights.index(route.population_weight)))
+
+
+def _under_a_speed_limit(query: PlannerQuery, failure: NoRouteError) -> Route:
+    """The planners assume late turns at full speed. A procedure may limit the speed, and turn tighter."""
+    problem = query.problem
+    if problem.criteria is None:
+        raise failure
+    direct_m = problem.initial.length_m + distances_along(problem.corners)[-1]
+    longest_m = _ROUNDABOUT * max(direct_m, problem.climb.min_length_m)
+    for climb in under_speed_limits(problem.climb, problem.departure):
+        costs = query.cost[np.newaxis], np.zeros(1)
+        ways = distinct_ways(replace(problem, climb=climb), costs, longest_m, _WAY_TURNS, _WAYS)
+        faults = problem.criteria.total(problem.criteria.design(ways)) + loop_lengths_m(ways) if ways else []
+        for row in np.flatnonzero(np.equal(faults, 0)):
+            query.notes.append(
+                "No legs that keep the criteria follow the planner's path, so they were sought afresh."
+            )
+            track = ways[row]
+            along = np.linspace(problem.initial.length_m, track.length_m, 200)
+            return _finished(query, [np.column_stack(track.at(along)[:2])], track)
+    raise failure
 
 
 def _deciding_obstacle(problem: RoutingProblem) -> str:

@@ -1,12 +1,10 @@
 """The `refine` search: track and climb together, started from the routes found so far and the SID."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ...data.arrays import Floats
 from ...data.compiled import side_by_side
@@ -18,24 +16,26 @@ from ..flight.mission import Mission
 from ..search.context import SearchContext
 from ..search.population import Population
 from ..search.run import search
+from ..search.single import Goal
 from ..search.staged import StagedSearch
 from ..search.task import Optimiser
 from .encoding.climb import ClimbEncoding, NadpClimb, SegmentClimb
 from .encoding.joint import JointEncoding, JointProblem
 from .encoding.track import TrackEncoding, points_along
-from .race import Racer, confirmed, heats
+from .islands import Island, confirmed
 from .scoring import Scorer
 from .simplify import simplified_designs
 from .solution import Designs, Solution, shortlist, worth_showing
-from .starts import allowance_kg, most_promising, quietest_within, scored_starts
+from .starts import allowance_kg, by_promise, quietest_within, scored_starts
 
 _KEPT = 12
 _LONGEST_SHARE = 1.4  # of the longest track that the search starts from
-_FRONT_STARTS = 40
 # Of the budget.
-_RACE_SHARE, _FINISH_SHARE, _FRONT_SHARE, _SIMPLIFY_SHARE = 0.7, 0.13, 0.13, 0.04
-_FIRST_HEAT = 26  # a racer's least evaluations for each variable, before it may be dropped
-_MOST_RACERS = 32
+_ISLANDS_SHARE, _FINISH_SHARE, _FRONT_SHARE, _SIMPLIFY_SHARE = 0.68, 0.15, 0.13, 0.04
+_ISLAND_EVALUATIONS, _ISLANDS = 6000, (2, 12)  # so many for each, within these counts
+_GENERATIONS, _SIZES = 120, (24, 100)
+_STARTS_SHARE = 0.6  # of an island's first generation
+_FRONT_STARTS = 40
 
 
 def joint_encoding(
@@ -72,33 +72,13 @@ def refine_designs(
 ) -> Designs:
     """The designs that were given, with better ones.
 
-    The most promising of them, and of the further `ways`, race to be the quietest within the reference's
-    fuel. While the winner is polished, the optimiser spreads what the race found along the front.
+    They and the further `ways` people a few islands, where they compete to be the quietest within the
+    reference's fuel. The islands' best then meet, while the optimiser spreads what was found along the front.
     """
     problem, staged = JointProblem(scorer, encoding), StagedSearch(context, settings.evaluations)
     fuel_kg = allowance_kg(given.solutions, reference)
     starts = scored_starts(problem, [*given.solutions, *filter(None, [reference])], ways)
-    goal = quietest_within(fuel_kg, starts)
-    chosen = most_promising(problem, starts, goal, _racer_count(problem, settings.evaluations))
-    racers = [
-        Racer(problem, staged, goal, chosen[n : n + 1], (encoding, seed, n), np.random.default_rng([seed, n]))
-        for n in range(len(chosen))
-    ]
-    # The matrices are small: more BLAS threads would only spin against the flights' own, and change rounding.
-    with threadpool_limits(limits=1, user_api="blas"):
-        winner, *_ = racers = heats(racers, int(_RACE_SHARE * settings.evaluations))
-        trials = tuple(sorted({trial for racer in racers[:2] for trial in racer.trials}))
-        known = Population.joined([starts, *(part for racer in racers for part in racer.found)])
-        method = partial(
-            search, problem.in_trials(trials), optimiser, seed=seed, starts=known.best(_FRONT_STARTS)
-        )
-        last: list[Callable[[], Population]] = [
-            partial(staged.run, method, (encoding, seed, trials), _FRONT_SHARE),
-            partial(winner.run, int(_FINISH_SHARE * settings.evaluations)),
-        ]
-        unchecked = Population.joined([known, *side_by_side(last)])
-    checked = Population.joined([starts, *(racer.best for racer in racers)])
-    tried = confirmed(problem, checked, unchecked)
+    tried = _searched(problem, staged, starts, quietest_within(fuel_kg, starts), optimiser, seed)
 
     kept = given.solutions if settings.profile == "segments" else _on_nadp(scorer, encoding, given.solutions)
     within = [one.noise for one in kept if not one.violations and one.comparable_fuel_kg <= fuel_kg]
@@ -108,15 +88,38 @@ def refine_designs(
     return Designs((*kept, *found), np.concatenate([given.evaluated, tried.feasible().objectives]))
 
 
-def _racer_count(problem: JointProblem, evaluations: int) -> int:
-    """The largest power of two for which the first heat is long enough."""
-    count = _MOST_RACERS
-    while (
-        count > 2
-        and _RACE_SHARE * evaluations / math.log2(count) / count < _FIRST_HEAT * problem.space.dimension
-    ):
-        count //= 2
-    return count
+def _searched(
+    problem: JointProblem,
+    staged: StagedSearch,
+    starts: Population,
+    goal: Goal,
+    optimiser: Optimiser,
+    seed: int,
+) -> Population:
+    """Every design that was tried. Those on the front are checked in all the trials."""
+    count = int(np.clip(_ISLANDS_SHARE * staged.budget // _ISLAND_EVALUATIONS, *_ISLANDS))
+    each = int(_ISLANDS_SHARE * staged.budget / count)
+    size = int(np.clip(each / _GENERATIONS, *_SIZES))
+    first = by_promise(starts, goal).x[: int(_STARTS_SHARE * size)]
+    islands = [Island(problem, staged, goal, (seed, number)) for number in range(count)]
+    # An island is filled up with designs around its first start, so each gets another.
+    ends = side_by_side(
+        [partial(one.run, np.roll(first, -number, axis=0), size, each) for number, one in enumerate(islands)]
+    )
+
+    trials = tuple(sorted({trial for one in islands for trial in one.trials}))
+    known = Population.joined([starts, *(part for one in islands for part in one.found)])
+    finish = Island(problem, staged, goal, (seed, count), trials)
+    best = np.vstack([end[: max(size // count, 2)] for end in ends])
+    front = partial(search, problem.in_trials(trials), optimiser, seed=seed, starts=known.best(_FRONT_STARTS))
+
+    def polish() -> Population:
+        finish.run(best, size, int(_FINISH_SHARE * staged.budget))
+        return Population.joined(finish.found)
+
+    later = side_by_side([partial(staged.run, front, (problem.encoding, seed, trials), _FRONT_SHARE), polish])
+    checked = Population.joined([starts, *(part for one in (*islands, finish) for part in one.checked)])
+    return confirmed(problem, checked, Population.joined([known, *later]))
 
 
 def _worth_keeping(problem: JointProblem, tried: Population, fuel_kg: float, noise_to_beat: float) -> Floats:

@@ -222,7 +222,12 @@ class Scorer:
     def _shortfalls(self, flights: Flights, profiles: Profiles) -> tuple[Floats, Floats]:
         altitude_m = flights.last(HEIGHT) + self.elevation_m
         below_mach = profiles.cruise_mach * self.air.sound_ms(altitude_m) - flights.last(TAS)
-        slow_ms = np.minimum(self.mission.final_cas_ms - flights.last(CAS), below_mach)
+        rules, final_ms = self.mission.departure.rules, self.mission.final_cas_ms
+        if (
+            rules.is_procedure
+        ):  # a late turn's speed limit may hold it back, and the comparable fuel pays for that
+            final_ms = min(final_ms, rules.speed_limit_kt * KT)
+        slow_ms = np.minimum(final_ms - flights.last(CAS), below_mach)
         low_m = profiles.target_altitude_m - altitude_m
         return low_m * (low_m > _END_TOLERANCE_M), slow_ms * (slow_ms > _END_TOLERANCE_MS)
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...data.arrays import Floats, Ints
 from ...data.track import Track
-from ..search.single import minimise
+from ..search.run import search
+from ..search.shade import shade
 from ..search.staged import StagedSearch
 from .encoding.joint import JointProblem
 
@@ -16,6 +17,7 @@ _SLACK = np.array([0.001, 0.004])
 _FIT_TRIES = 8  # a fit that is going to be close gets there in a few
 _WIDENINGS = (0.0, 0.02, 0.06)  # of a fitted track's radii, which may have come out just too tight
 _MENDABLE = 20  # times the slack: a design that starts further off is not polished
+_POLISHERS = 16
 _POLISH_RADIUS = 0.15  # of the radius where a local search begins
 
 
@@ -98,10 +100,9 @@ def _within(
         def goal(objectives: Floats) -> tuple[Floats, Floats]:
             return objectives[:, 1], objectives[:, 0] / limits[0] - 1
 
-        options = {"budget": budget, "seed": seed, "radius": _POLISH_RADIUS * problem.encoding.radius}
-        result = staged.run(
-            partial(minimise, problem, goal), (problem.encoding, seed), 0.0, starts=x, **options
-        )
+        optimiser = partial(shade, goal=goal, radius=_POLISH_RADIUS * problem.encoding.radius)
+        options = {"budget": budget, "seed": seed, "starts": x, "population": _POLISHERS}
+        result = staged.run(partial(search, problem, optimiser), (problem.encoding, seed), 0.0, **options)
         x, objectives = result.x, result.objectives
         is_good = (result.violation == 0) & (objectives <= limits).all(axis=1)
     return x[is_good][np.lexsort(objectives[is_good].T)[0]] if is_good.any() else None

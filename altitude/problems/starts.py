@@ -19,10 +19,10 @@ from ..flight.standard import standard_profile
 from ..noise.model import awakenings
 from ..search.front import knee
 from ..search.population import Population
-from ..search.single import Goal
+from ..search.problem import Scores
+from ..search.single import Goal, judged
 from .acoustics import noise_cost_of
 from .encoding.joint import JointProblem
-from .race import promise
 from .scoring import Scorer
 from .solution import Solution, front_of, objectives_of
 
@@ -30,7 +30,8 @@ _FLOWN, _WAYS = 600, 32
 _WAY_SHARE = 0.07  # of the distance flown: tracks that part by less go the same way
 _FUEL_SCALE = 0.03  # the share over the allowance that counts as one unit of violation
 _FUEL_WEIGHT = 0.1  # so that controls which nobody hears settle at their thriftiest
-_ROOMS = (1.02, 1.06)  # over the length that the fuel allows, as a way's corners are yet to be cut
+_ROOM = 1.05  # over the length that the fuel allows, as a way's corners are yet to be cut
+_PER_FAULT = 0.25
 _LAST_STRETCH_M = 3000.0
 
 
@@ -48,17 +49,14 @@ def quiet_ways(
     """The best track of each way, among many that are flown on the thriftiest climb given."""
     case, departure = scorer.case, scorer.mission.departure
     thriftiest = max(given, key=partial(_reach_m, fuel_kg=fuel_kg))
-    longest_m = max(_reach_m(thriftiest, fuel_kg), min(one.length_m for one in given))
+    longest_m = _ROOM * max(_reach_m(thriftiest, fuel_kg), min(one.length_m for one in given))
     noise_cost = noise_cost_of(case, climb.min_length_m, scorer.objective is not awakenings)
     known = min(given, key=lambda one: one.noise).track or initial
-    costs = metre_costs(case.field.grid, noise_cost, known, initial.length_m, _ROOMS[-1] * longest_m)
+    costs = metre_costs(case.field.grid, noise_cost, known, initial.length_m, longest_m)
 
     def scored(turning: NominalClimb) -> Population:
         problem = RoutingProblem(case.field, departure, turning, initial)
-        for room in _ROOMS:
-            tracks = distinct_ways(problem, costs, room * longest_m, turns, _FLOWN)
-            if len(tracks) >= 2 * _WAYS:
-                break
+        tracks = distinct_ways(problem, costs, longest_m, turns, _FLOWN)
         if not (tracks and thriftiest.profile):
             return Population(np.empty((0, 2, tracks.length_m.shape[1])), np.empty((0, 2)), np.empty(0))
         scores = scorer.scores(
@@ -73,7 +71,7 @@ def quiet_ways(
     )
     if not ways:
         return []
-    ways = ways[np.argsort(promise(ways, quietest_within(fuel_kg, ways)), kind="stable")]
+    ways = by_promise(ways, quietest_within(fuel_kg, ways))
     tracks = Tracks(initial.start, ways.x[:, 0], ways.x[:, 1])
     return [tracks[row] for row in differing(tracks, initial.length_m, _WAYS, _WAY_SHARE)]
 
@@ -101,7 +99,7 @@ def scored_starts(problem: JointProblem, flights: Sequence[Solution], ways: Sequ
 
 
 def quietest_within(fuel_kg: float, starts: Population) -> Goal:
-    """The race's goal.
+    """The search's goal.
 
     The starts say what a change of noise is measured against, whatever its unit and zero.
     """
@@ -115,9 +113,9 @@ def quietest_within(fuel_kg: float, starts: Population) -> Goal:
     return goal
 
 
-def most_promising(problem: JointProblem, starts: Population, goal: Goal, count: int) -> Population:
-    """The best of each way, and then the next best, up to this count."""
-    ranked = starts[np.argsort(promise(starts, goal), kind="stable")]
-    tracks, from_m = problem.encoding.decode(ranked.x)[0], problem.encoding.track.initial.length_m
-    rows = [*differing(tracks, from_m, count, _WAY_SHARE), *differing(tracks, from_m, count, 0.0)]
-    return ranked[np.resize(list(dict.fromkeys(rows)), count)]
+def by_promise(designs: Population, goal: Goal) -> Population:
+    """In the order of the goal's value, with something on top for the faults that a search has yet to
+    mend.
+    """
+    value, violation = judged(Scores(designs.objectives, designs.violation), goal)
+    return designs[np.argsort(value + _PER_FAULT * (np.sqrt(violation) + violation / 2), kind="stable")]

@@ -4,11 +4,16 @@ It is differential evolution that learns its two rates from its successes, and s
 member is ever replaced by a worse point, so it holds on to a thin feasible region.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...data.arrays import Floats
+from .problem import Scores, Space
 from .single import Goal, judged
 from .task import Task
+
+Evaluate = Callable[[Floats, Floats], Scores]
 
 _LAST_POPULATION = 20
 _LEADING_SHARE = 0.15  # children are drawn towards one of these best members
@@ -21,27 +26,57 @@ def shade(task: Task, goal: Goal, radius: Floats) -> None:
 
     Those scatter by `radius` times each variable's range.
     """
-    space, random = task.space, task.random
-    scatter = random.standard_normal((max(task.population - len(task.starts), 0), space.dimension))
-    x = np.vstack(
-        [task.starts, space.nearest(task.starts[0] + radius * (space.upper - space.lower) * scatter)]
-    )
-    value, violation = judged(task.evaluate(x), goal)
-    first_size, retired = len(x), x[:0]
-    memory = np.tile([0.5, 0.9], (_REMEMBERED, 1))  # the scale F and the crossover rate
+    evolution = Evolution(task.space, goal, task.starts, task.population, radius, task.random)
+    evolution.score(task.evaluate)
     while True:
-        size = round(first_size + min(_LAST_POPULATION - first_size, 0) * task.spent())
-        best_first = np.lexsort((value, violation))[:size]
-        x, value, violation = x[best_first], value[best_first], violation[best_first]
-        centres = memory[random.integers(_REMEMBERED, size=size)]
+        evolution.advance(task.evaluate, task.spent())
+
+
+class Evolution:
+    """The same, a generation at a time. `score` comes first, and again whenever the problem has changed."""
+
+    def __init__(
+        self, space: Space, goal: Goal, starts: Floats, size: int, radius: Floats, random: np.random.Generator
+    ) -> None:
+        self._space, self._goal, self._random = space, goal, random
+        scatter = random.standard_normal((max(size - len(starts), 0), space.dimension))
+        self.x = np.vstack(
+            [starts, space.nearest(starts[0] + radius * (space.upper - space.lower) * scatter)]
+        )
+        self._value, self._violation = np.full((2, len(self.x)), np.inf)
+        self._first_size, self._retired = len(self.x), self.x[:0]
+        self._memory = np.tile([0.5, 0.9], (_REMEMBERED, 1))  # the scale F and the crossover rate
+
+    @property
+    def best_first(self) -> Floats:
+        return self.x[np.lexsort((self._value, self._violation))]
+
+    def score(self, evaluate: Evaluate) -> None:
+        self._value, self._violation = judged(evaluate(self.x, np.full(len(self.x), np.inf)), self._goal)
+
+    def advance(self, evaluate: Evaluate, spent: float) -> None:
+        """One generation, when this share of the budget is spent."""
+        size, random = (
+            round(self._first_size + min(_LAST_POPULATION - self._first_size, 0) * spent),
+            self._random,
+        )
+        kept = np.lexsort((self._value, self._violation))[:size]
+        self.x, self._value, self._violation = x, value, violation = (
+            self.x[kept],
+            self._value[kept],
+            self._violation[kept],
+        )
+        centres = self._memory[random.integers(_REMEMBERED, size=size)]
         scale = np.minimum(np.abs(centres[:, 0] + 0.1 * random.standard_cauchy(size)), 1)
         rate = np.clip(random.normal(centres[:, 1], 0.1), 0, 1)
-        children = space.nearest(_children(x, retired, scale, rate, random))
-        new_value, new_violation = judged(task.evaluate(children, violation), goal)
+        children = self._space.nearest(_children(x, self._retired, scale, rate, random))
+        new_value, new_violation = judged(evaluate(children, violation), self._goal)
         won = (new_violation < violation) | ((new_violation == violation) & (new_value < value))
         if won.any():
-            memory = np.vstack([memory[1:], [_lehmer_mean(scale[won]), _lehmer_mean(rate[won])]])
-            retired = random.permutation(np.vstack([retired, x[won]]))[: int(_RETIRED_SHARE * size)]
+            self._memory = np.vstack([self._memory[1:], [_lehmer_mean(scale[won]), _lehmer_mean(rate[won])]])
+            self._retired = random.permutation(np.vstack([self._retired, x[won]]))[
+                : int(_RETIRED_SHARE * size)
+            ]
             x[won], value[won], violation[won] = children[won], new_value[won], new_violation[won]
 
 

@@ -5,14 +5,14 @@ from collections.abc import Callable
 from functools import partial
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ...data.arrays import Floats, Ints
-from .problem import Problem, Scores, SearchResult, Space
+from .problem import Problem, Scores, SearchResult
 from .run import search
-from .strategy import Strategy
 from .task import Task
 
 Goal = Callable[[Floats], tuple[Floats, Floats]]
@@ -105,66 +105,54 @@ def _descend(
     population: int,
     from_feasible: bool = False,
 ) -> bool:
-    """False if it strayed from a feasible start and did not find its way back."""
-    descent = Descent(task.space, start, radius, population, task.random, from_feasible)
-    while not descent.has_ended:
-        descent.tell(*judged(task.evaluate(descent.ask()), goal))
-    return not descent.has_strayed
+    """One run of CMA-ES, on the free variables scaled to run from 0 to 1.
 
-
-class Descent:
-    """One run of CMA-ES, a generation at a time, on the free variables scaled to run from 0 to 1."""
-
-    def __init__(
-        self,
-        space: Space,
-        start: Floats,
-        radius: Floats | float,
-        population: int,
-        random: np.random.Generator,
-        from_feasible: bool = False,
-    ) -> None:
-        self._space, self._start, self._from_feasible = space, start, from_feasible
-        self._free = free = np.flatnonzero(space.upper > space.lower)
-        self._lower, self._span = space.lower[free], (space.upper - space.lower)[free]
-        least = space.integer[free] * _LEAST_INTEGER_DEVIATION / self._span
-        radii = np.broadcast_to(radius, space.dimension)[free]
-        self._strategy = Strategy((start[free] - self._lower) / self._span, radii, least, population)
-        self._random, self._drawn = random, np.empty((0, len(free)))
-        self._penalty, self._astray = 1.0, 0
-        self.forget_best()
-
-    def forget_best(self) -> None:
-        """For when the problem has changed."""
-        self._best, self._idle = (math.inf, math.inf), 0
-
-    @property
-    def has_strayed(self) -> bool:
-        return self._from_feasible and self._astray > _ASTRAY
-
-    @property
-    def has_ended(self) -> bool:
-        return self.has_strayed or self._idle >= _PATIENCE or self._strategy.deviations.max() <= _FINEST_STEP
-
-    def ask(self) -> Floats:
-        self._drawn = self._strategy.ask(self._random)
-        x = np.tile(self._start, (len(self._drawn), 1))
-        x[:, self._free] = self._lower + self._span * self._drawn
-        return self._space.nearest(x)
-
-    def tell(self, value: Floats, violation: Floats) -> None:
-        unit = self._drawn
+    False if it strayed from a feasible start and did not find its way back.
+    """
+    space = task.space
+    free = np.flatnonzero(space.upper > space.lower)
+    lower, span = space.lower[free], (space.upper - space.lower)[free]
+    least = space.integer[free] * _LEAST_INTEGER_DEVIATION / span
+    radii = np.broadcast_to(radius, space.dimension)[free]
+    strategy = _strategy((start[free] - lower) / span, radii, least, population, task.random)
+    penalty, best, idle, astray = 1.0, (np.inf, np.inf), 0, 0
+    while idle < _PATIENCE and strategy.stds[: len(free)].max() > _FINEST_STEP:
+        drawn = strategy.ask()
+        unit = np.array(drawn)[:, : len(free)]
+        x = np.tile(start, (population, 1))
+        x[:, free] = lower + span * unit
+        value, violation = judged(task.evaluate(space.nearest(x)), goal)
         # Points beyond a bound are scored on it, and lose places so that the mean does not drift away.
-        beyond = (((unit - unit.clip(0, 1)) / self._strategy.deviations) ** 2).sum(axis=1)
-        places = _places(value, violation, self._penalty) + len(unit) / 4 * beyond / math.sqrt(
-            len(self._free)
-        )
-        self._strategy.tell(np.argsort(places, kind="stable"))
+        beyond = (((unit - unit.clip(0, 1)) / strategy.stds[: len(free)]) ** 2).sum(axis=1)
+        places = _places(value, violation, penalty) + population / 4 * beyond / math.sqrt(len(free))
+        strategy.tell(drawn, places.tolist())
         shortfall = _FEASIBLE_SHARE - np.mean(violation == 0)
-        self._penalty = float(np.clip(self._penalty * math.exp(_PENALTY_RATE * shortfall), *_PENALTY_RANGE))
+        penalty = float(np.clip(penalty * math.exp(_PENALTY_RATE * shortfall), *_PENALTY_RANGE))
         leader = min(zip(violation.tolist(), value.tolist(), strict=True))
-        self._best, self._idle = (leader, 0) if leader < self._best else (self._best, self._idle + 1)
-        self._astray = 0 if leader[0] == 0 else self._astray + 1
+        best, idle = (leader, 0) if leader < best else (best, idle + 1)
+        astray = 0 if leader[0] == 0 else astray + 1
+        if from_feasible and astray > _ASTRAY:
+            return False
+    return True
+
+
+def _strategy(
+    mean: Floats, radius: Floats, least: Floats, population: int, random: np.random.Generator
+) -> Any:
+    import cma
+
+    padding = (0, int(len(mean) == 1))  # the library needs two variables
+    options = {
+        "popsize": population,
+        "CMA_stds": np.pad(radius, padding, mode="edge"),
+        "minstd": np.pad(least, padding),
+        "randn": lambda *shape: random.standard_normal(shape),
+        "seed": np.nan,  # leaves NumPy's global generator alone
+        "CMA_mirrors": 0,  # mirroring would draw on it
+        "verbose": -9,
+        "signals_filename": "",
+    }
+    return cma.CMAEvolutionStrategy(np.pad(mean, padding), 1.0, options)
 
 
 def _places(value: Floats, violation: Floats, penalty: float) -> Ints:
@@ -176,16 +164,11 @@ def _places(value: Floats, violation: Floats, penalty: float) -> Ints:
     merit = np.full(len(value), np.inf)
     scored = np.isfinite(value) & np.isfinite(violation)
     if scored.any():
-        offset = value[scored] - _middle(value[scored])
+        offset = value[scored] - np.median(value[scored])
         excess = violation[scored] - violation[scored].min()
         merit[scored] = offset / _typical(np.abs(offset)) + penalty * excess / _typical(excess)
     return np.argsort(np.lexsort((violation, merit)))
 
 
 def _typical(sizes: Floats) -> float:
-    return _middle(sizes[sizes > 0]) if sizes.any() else 1.0
-
-
-def _middle(values: Floats) -> float:
-    """The upper median. `np.median` takes ten times as long for so few."""
-    return float(np.sort(values)[len(values) // 2])
+    return float(np.median(sizes[sizes > 0])) if sizes.any() else 1.0

@@ -197,10 +197,12 @@ def print_outcome(outcome: "Outcome") -> None:
     for line in _procedure_lines(summary):
         _say_wrapped("", line)
     if gains := (summary.get("robustness") or {}).get("gain_range_percent"):
-        say(
-            f"With other masses, weather, scatter and levels, awakenings fall by {gains[0]:.0f} to "
-            f"{gains[1]:.0f} %."
+        change = (
+            f"fall by {gains[0]:.0f} to {gains[1]:.0f}"
+            if gains[0] >= 0
+            else f"change by {-gains[1]:+.0f} to {-gains[0]:+.0f}"
         )
+        say(f"With other masses, weather, scatter and levels, awakenings {change} %.")
     say()
     for warning in summary["warnings"]:
         _say_wrapped("Note: ", warning)

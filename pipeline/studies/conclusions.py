@@ -23,6 +23,7 @@ from ...data.errors import NoRouteError
 from ...data.features import Reading
 from ...data.scenario.migrate import format_note
 from ...data.track import Tracks
+from ...data.units import NM
 from ...data.words import Note, listed, merged, topic_of
 from ...planners.route import Route
 from .. import steps
@@ -37,6 +38,7 @@ from .aircraft_notes import aircraft_warnings
 
 # How far a study goes: `assess` plans nothing.
 Depth = Literal["assess", "surface", "altitude", "refine"]
+_SOONER_M = 500.0
 _COUNTS = ("extra-awakenings", "awakenings", "people-above-65")  # the objectives that count people
 
 
@@ -61,7 +63,7 @@ def findings_of(study: Study, depth: Depth) -> Findings:
     notes = [
         *_route_notes(routes),
         *(designs.notes if designs else ()),
-        *_comparison_warnings(recommended, sid),
+        *_comparison_warnings(recommended, sid, study),
     ]
     return Findings(
         provenance=provenance_of(
@@ -158,11 +160,28 @@ def _route_notes(routes: Sequence[Route]) -> list[str]:
     return notes
 
 
-def _comparison_warnings(recommended: Solution | None, sid: Solution | None) -> Iterator[str]:
+def _comparison_warnings(recommended: Solution | None, sid: Solution | None, study: Study) -> Iterator[str]:
     if recommended and sid and recommended.comparable_fuel_kg > sid.comparable_fuel_kg:
         yield "Every route that was found burns more than the SID, so the thriftiest is recommended."
-    elif recommended and sid and recommended.noise > sid.noise:
-        yield "The SID is quieter than every route that was found for no more fuel."
+    if recommended and sid and recommended.noise > sid.noise:
+        yield (
+            "The SID is quieter than every route that was found for no more fuel. "
+            f"{_advantage(sid, recommended, study)}"
+        )
+
+
+def _advantage(sid: Solution, route: Solution, study: Study) -> str:
+    """What the SID may do that a planned route may not."""
+    runway_m = study.departure.runway.length_m
+    turns_m = sid.track.legs[0].length_m if sid.track and len(sid.track.legs) > 1 else math.inf
+    if route.procedure and turns_m < study.climb.first_turn_m - _SOONER_M:
+        return (
+            f"It is flown turning {max(turns_m - runway_m, 0) / NM:.1f} NM beyond the runway's end, "
+            "and the criteria allow "
+            f"no turn before {(study.climb.first_turn_m - runway_m) / NM:.1f} NM. "
+            'With rules.criteria = "nominal", routes may turn as soon as the aircraft is high enough.'
+        )
+    return "It breaks a rule that they keep." if sid.violations else "It is the better choice."
 
 
 def flight_warnings(study: Study) -> Iterator[str]:

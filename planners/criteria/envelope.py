@@ -23,7 +23,7 @@ from .surface import Surface
 
 _STEP_M = 500.0
 _SLOW_UP_TO_M = 1500.0  # of height: a speed limit that lasted longer would keep flaps out, and cost fuel
-_LIMITED_UP_TO = 0.9  # of the climb
+_LIMIT_STEP_KT = 20.0
 _BANKING_S = 5.0
 _SPARE = 1.01
 _LEAST_LEGS_M = 1.0 + np.array([least_leg_m(away_m) for away_m in (NEAR_M, MIDDLE_M, np.inf)])
@@ -79,15 +79,10 @@ def sized_for_design(climb: NominalClimb, departure: Departure) -> NominalClimb:
 def under_speed_limits(climb: NominalClimb, departure: Departure) -> list[NominalClimb]:
     """A sized climb, and the same with the tighter late turns that a published speed limit would allow."""
     rules, climbs = departure.rules, [climb]
-    for limit_kt in (
-        np.linspace(rules.unrestricted_speed_kt, rules.speed_limit_kt, 3)[1:] if rules.is_procedure else ()
-    ):
+    limits_kt = np.arange(rules.speed_limit_kt, rules.unrestricted_speed_kt - _LIMIT_STEP_KT, _LIMIT_STEP_KT)
+    for limit_kt in limits_kt[::-1].tolist() if rules.is_procedure else ():
         limited = rules.model_copy(update={"unrestricted_speed_kt": limit_kt})
         slower = sized_for_design(climb, replace(departure, rules=limited))
-        if departure.exit.min_altitude_m > rules.speed_limit_below_ft * FT:  # it must end at its full speed
-            is_late = slower.height_m > _LIMITED_UP_TO * slower.height_m.max()
-            full_m = climb.radius_at(slower.distance_m)
-            slower = replace(slower, turn_radius_m=np.where(is_late, full_m, slower.turn_radius_m))
         if not np.array_equal(slower.turn_radius_m, climbs[-1].turn_radius_m):
             climbs.append(slower)
     return climbs

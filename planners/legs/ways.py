@@ -52,6 +52,7 @@ _BREACH_M = 0.3 / _NOISE_PER_METRE  # for each unit by which a track breaks the 
 _HOPELESS = 1.0  # a track that has already cost this share of the best one's noise more is dropped
 _APART_M, _APART_SHARE = 300.0, 0.025  # tracks this far apart, at some distance flown, go different ways
 _MARKS = 14
+_BANDS, _BAND_SHARE = 5, 0.025
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,8 +99,27 @@ def distinct_ways(
     for fix in range(len(problem.fixes)):
         found = _Growing.joined([found[:0], *search.arrivals(found, fix)])
     found = found.cheapest_first()
-    tracks = found.tracks(problem.initial)
-    return tracks.select(differing(tracks, problem.initial.length_m, count, _APART_SHARE))
+    tracks, band = found.tracks(problem.initial), _band(found.states, longest_m)
+    bands = [np.flatnonzero(band == number) for number in range(_BANDS)]
+    from_m, each = problem.initial.length_m, count // max(len(np.unique(band)), 1)
+    kept = [rows[differing(tracks.select(rows), from_m, each, _APART_SHARE)] for rows in bands]
+    return tracks.select(np.sort(np.concatenate(kept)))
+
+
+def _band(states: Floats, longest_m: float) -> Ints:
+    """Of length.
+
+    What the fuel allows is known only roughly, so shorter tracks are kept beside cheaper ones.
+    """
+    return np.minimum((1 - states[:, FLOWN] / longest_m) / _BAND_SHARE, _BANDS - 1).astype(np.int64)
+
+
+def _best_of_bands(states: Floats, longest_m: float, count: int) -> Ints:
+    """The cheapest of each band in turn."""
+    band = _band(states, longest_m)
+    order = np.lexsort((states[:, COST], band))
+    place = np.arange(len(order)) - np.searchsorted(band[order], band[order])
+    return order[np.argsort(place, kind="stable")[:count]]
 
 
 def differing(tracks: Tracks, from_m: float, count: int, share: float) -> Ints:
@@ -222,7 +242,7 @@ class _Search:
         good = np.flatnonzero(
             (states[:, FAULT] == 0) & (states[:, SHORT] == 0) & (states[:, FLOWN] <= longest_m)
         )
-        good = good[np.argsort(states[good, COST], kind="stable")[:_CODED]]
+        good = good[_best_of_bands(states[good], longest_m, _CODED)]
         parents = due[rows[good]]
         parents.legs[np.arange(len(good))[:, None], parents.last[:, None] + np.arange(1, 5)] = legs[good]
         closed = _Growing(states[good], parents.legs, parents.last + 4, np.zeros(len(good), np.int64))
@@ -230,7 +250,7 @@ class _Search:
             closed.states[:, COST] += _BREACH_M * criteria.total(
                 criteria.design(closed.tracks(self.problem.initial))
             )
-        return closed.cheapest_first()[:_KEPT]
+        return closed[_best_of_bands(closed.states, longest_m, _KEPT)]
 
 
 def _thinned(tracks: _Growing, cell_m: float, count: int) -> Ints:
