@@ -54,7 +54,7 @@ def departure(name, trajectory, legs, frame, runway, lift_off_m, steepest):
     last = legs[-1]
     exit_m, top_m = (
         float(last["min_altitude_ft"]) * FT,
-        float(last["max_altitude_ft"] or last["min_altitude_ft"]) * FT,
+        float(last["max_altitude_ft"] or 45_000) * FT,
     )
     gradient, until_m = (
         float(last["climb_gradient_percent"]) / 100,

@@ -39,6 +39,10 @@ files = []
 
 {reference}
 
+# Landing traffic to keep clear of. In the United States, `quietclimb fetch` then adds its STARs:
+# [arrivals]
+# runways = [{runway_name}]
+
 # Airspace to keep out of:
 # [[zones]]
 # name = "R1"

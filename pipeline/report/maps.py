@@ -128,12 +128,13 @@ class Map(Drawing):
             style = area(palette.SEA, opacity, line(palette.SHORE, 0.6))
             self.shape(shapely.transform(wet, self.pixels), style, unseen_px=_SHORE_PX)
 
-    def runway(self, runway: Runway) -> None:
+    def runway(self, runway: Runway, named_at_end: bool = False) -> None:
+        """Runways that start close together are told apart better by their far ends."""
         ends = _ends(runway)
         self.route(ends, line(INK, 6))
         self.route(ends, line(PAPER, 1, "3 2"))
         self.keep_clear(self.pixels(ends))
-        if spot := self.spot(*ends[0]):
+        if spot := self.spot(*ends[-1 if named_at_end else 0]):
             self.label(f"Runway {runway.name}", *spot, bold=True, gap=8)
 
     def points(self, points: Sequence[Fix | Place], shape: Symbol, colour: str, name: str) -> None:

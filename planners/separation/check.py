@@ -21,6 +21,7 @@ from .index import index_of
 from .limits import MOST_LIMITS, REASON, Climbs, encounters_of, separate
 
 RULE = "separation"
+_HIGHEST_M = 45_000 * FT
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,6 @@ class Separated:
 
 
 def climbs_of(departure: Departure, end_elevation_m: float) -> Climbs:
-    """A procedure is taken to climb no higher than its exit's maximum altitude, or else its minimum."""
     assert departure.traffic is not None
     rules, spread, exit_fix = departure.rules, departure.traffic.climbs, departure.exit
     figures = (
@@ -44,6 +44,7 @@ def climbs_of(departure: Departure, end_elevation_m: float) -> Climbs:
         min(spread.sure, rules.max_climb_gradient),
         exit_fix.min_altitude_m,
         exit_fix.max_altitude_m if math.isfinite(exit_fix.max_altitude_m) else exit_fix.min_altitude_m,
+        min(exit_fix.max_altitude_m, max(_HIGHEST_M, exit_fix.min_altitude_m)),
         max(end_elevation_m, departure.runway.elevation_m) + rules.least_level_height_m,
         max(rules.min_arc_length_nm, 0.5) * NM,
         rules.max_legs,

@@ -30,7 +30,7 @@ from .encounters import (
     lack_m,
 )
 
-MOST_LIMITS = 3
+MOST_LIMITS = 4
 LIMIT_STEP_M = 500 * FT
 REASON = 3  # after the columns of `Tracks.altitude_limits`: the band that a limit is for
 _SAG_M = 15.0  # of an arc from the chord between two points
@@ -51,7 +51,8 @@ class Climbs(NamedTuple):
     steepest: float
     sure: float
     exit_m: float  # the exit's least altitude
-    top_m: float  # the highest that the procedure climbs to
+    top_m: float  # the highest that the study's own flights climb to
+    highest_m: float  # and that any may
     least_cap_m: float
     least_arc_m: float
     most_legs: float
@@ -159,7 +160,7 @@ def _fill_altitudes(
     for at in range(len(points)):
         along_m = points[at, ALONG]
         high_m = min(
-            climbs.elevation_m + climbs.steepest * max(along_m - climbs.lift_off_m, 0.0), climbs.top_m
+            climbs.elevation_m + climbs.steepest * max(along_m - climbs.lift_off_m, 0.0), climbs.highest_m
         )
         low_m = climbs.elevation_m
         if along_m > runway_m:

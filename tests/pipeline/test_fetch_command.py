@@ -245,6 +245,16 @@ def test_a_sid_that_a_new_cycle_renames_keeps_its_old_clip(quietclimb, kennedy, 
     assert Study(load_scenario("k.toml")).published[0].name == "SKORR4"
 
 
+def test_landing_runways_get_their_arrivals_from_the_clip(quietclimb, kennedy):
+    succeeded(quietclimb("init", "KJFK", "31L", "--to", "40.4,-74.1", "-o", "k.toml"))
+    with Path("k.toml").open("a") as scenario:
+        scenario.write('\n[arrivals]\nrunways = ["04R"]\n')
+    for _ in range(2):
+        succeeded(quietclimb("fetch", "k.toml", "--only", "procedures"))
+    assert len(document("k.toml")["arrivals"]["files"]) == 1
+    assert "the arrival CAMRN4" in [band.name for band in Study(load_scenario("k.toml")).arrivals[0]]
+
+
 def test_no_obstacle_near_by_is_no_fault(quietclimb, kennedy, shared):
     kennedy.files[OBSTACLES] = zipped({"DOF.CSV": (shared / "downloads" / "dof_two_rows.csv").read_bytes()})
     succeeded(quietclimb("init", "KJFK", "31L", "--to", "40.4,-74.1", "-o", "k.toml"))

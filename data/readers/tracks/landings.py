@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 
@@ -32,9 +31,9 @@ def read_landings(file: TrackFile, frame: LocalFrame, runway: Runway) -> tuple[t
     ]
     landings: list[Floats] = []
     if near:
-        # Run backwards, a landing is a departure, whose climb shows the unit.
-        backwards = list(map(_backwards, near))
-        unit = settle_unit(file, "altitude", columns.measured["altitude"], backwards, runway.elevation_m)
+        unit = settle_unit(
+            file, "altitude", columns.measured["altitude"], near, runway.elevation_m, landing=True
+        )
         columns.table.warn(*filter(None, [unit.warning]))
         landings = [one for run in near if (one := _landing(run, unit.scale, runway.elevation_m)) is not None]
     if not landings:
@@ -48,14 +47,6 @@ def read_landings(file: TrackFile, frame: LocalFrame, runway: Runway) -> tuple[t
         f"Altitude: {unit.phrase}, taken as it stands.",
     )
     return tuple(landings), columns.table.reading(*facts)
-
-
-def _backwards(run: Run) -> Run:
-    def turned(series: Series) -> Series:
-        return Series(-series.time_s[::-1], series.values[::-1])
-
-    measured = {name: turned(series) for name, series in run.measured.items() if name == "altitude"}
-    return replace(run, positions=turned(run.positions), measured=run.measured | measured)
 
 
 def _landing(run: Run, scale: float, elevation_m: float) -> Floats | None:

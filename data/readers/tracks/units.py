@@ -22,6 +22,7 @@ _JET_MS = 110.0
 _SLOWEST_CLIMB_MS, _SLOWEST_JET_CLIMB_MS, _FASTEST_CLIMB_MS = 1.2, 5.5, 28.0
 _STEEPEST_CLIMB = 0.3
 _CEILING_M = 17_000.0
+_FINAL_M, _GLIDE_PATHS = (10_000.0, 3000.0), (0.035, 0.1)  # from a landing's end; 2 to 5.7 degrees
 _AGREEING = 0.8  # of the flights that show a unit
 _MASSES_KG = (300.0, 700_000.0)
 # A minute's change of altitude over the file's own rate of climb, be that in ft/min or in m/s.
@@ -37,10 +38,13 @@ class Unit:
     is_usable: bool = True
 
 
-def settle_unit(file: TrackFile, name: str, column: Column, runs: Sequence[Run], elevation_m: float) -> Unit:
+def settle_unit(
+    file: TrackFile, name: str, column: Column, runs: Sequence[Run], elevation_m: float, landing: bool = False
+) -> Unit:
     """The stated unit, or else the one that the motion shows. A contradiction never passes in silence."""
     option = f"{column.kind}_unit"
-    votes = Counter(filter(None, (_evident_unit(name, run, elevation_m) for run in runs)))
+    shown_by = (_descent_unit(run) if landing else _evident_unit(name, run, elevation_m) for run in runs)
+    votes = Counter(filter(None, shown_by))
     evident = next((unit for unit, count in votes.items() if count >= _AGREEING * votes.total()), None)
     unit, is_chosen = column.unit or evident, getattr(file, option) is not None
     opening, mend = f"{file.path.name}: '{column.header}'", f"Set `{option}` to {_choices(column.kind)}."
@@ -91,6 +95,20 @@ def _evident_unit(name: str, run: Run, elevation_m: float) -> str | None:
         early = series.between(run.positions.time_s[0] + 30.0, run.positions.time_s[0] + 150.0)
         return _speed_unit(early, run, ("kt", "m/s", "km/h"), 0.25)
     return None
+
+
+def _descent_unit(run: Run) -> str | None:
+    """The only unit in which a landing's last part has the slope of a glide path."""
+    altitudes, positions = run.measured["altitude"], run.positions
+    to_go_m = np.append(np.cumsum(size(np.diff(positions.values, axis=0))[::-1])[::-1], 0.0)
+    if len(altitudes) < 3 or to_go_m[0] < _FINAL_M[0]:
+        return None
+    high, low = altitudes.at(np.interp(np.negative(_FINAL_M), -to_go_m, positions.time_s))
+    slope = (high - low) / (_FINAL_M[0] - _FINAL_M[1])
+    units = UNITS["altitude"].items()
+    return next(
+        (unit for unit, (scale, _) in units if _GLIDE_PATHS[0] < slope * scale < _GLIDE_PATHS[1]), None
+    )
 
 
 def _ground_speeds(run: Run) -> Series:

@@ -130,7 +130,7 @@ def _finish(drawn: Map, findings: AirportFindings, below: int) -> Map:
         position = demand.frame.position(fix.x_m, fix.y_m)
         exits[np.round(position, 3).tobytes()] = Fix(fix.name, *field.frame.point(*position))
     for runway in runways.values():
-        drawn.runway(runway)
+        drawn.runway(runway, named_at_end=len(runways) > 1)
     with drawn.group("fixes"):
         drawn.points(list(exits.values()), "diamond", INK, "Exits")
     with drawn.group("places"):
@@ -150,7 +150,7 @@ def band_chart(findings: AirportFindings, which: int, width: int) -> Drawing:
     band, colour = route.band_in(demand.frame), palette.series_colour(which)
     nm, low_ft, high_ft = band.points[:, ALONG] / NM, band.points[:, LOW] / FT, band.points[:, HIGH] / FT
     drawing = Drawing(f"Side view of {route.name}", width, 260)
-    span_ft = min(low_ft[0], 0.0), high_ft.max() + 3000
+    span_ft = min(low_ft[0], 0.0), min(high_ft.max(), departure.exit.min_altitude_m / FT + 3000) + 3000
     chart = Chart(drawing, (0.0, nm[-1]), span_ft, "Distance from brake release, NM", "Altitude, ft")
     chart.band(nm, low_ft, high_ft, area(colour, 0.16))
     drawing.key(
