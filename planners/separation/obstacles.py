@@ -25,7 +25,10 @@ def traffic_obstacles(departure: Departure, end_elevation_m: float, initial: Tra
     if departure.traffic is None:
         return []
     climbs, start_m = climbs_of(departure, end_elevation_m), straight_m(departure, end_elevation_m)
-    fixed = [(at.x_m, at.y_m) for at in (initial.end, *departure.via, departure.exit)]
+    fixed = [
+        (initial.end.x_m, initial.end.y_m),
+        *((at.x_m, at.y_m) for at in (*departure.via, departure.exit)),
+    ]
     return [
         obstacle
         for band in departure.traffic.bands

@@ -80,10 +80,9 @@ def _extended(pool: _Pool, beam: Ints, number: int, people: Floats) -> Ints:
     rows = np.append(pool.rows[number], UNPLACED)
     parent, child = np.nonzero(pool.fits[beam][..., rows].all(axis=1))
     beam = np.column_stack([beam[parent], rows[child]])
-    is_open = pool.fits[beam].all(axis=1)
-    lost = (beam == UNPLACED).sum(axis=1) + sum(
-        ~is_open[:, later].any(axis=1) for later in pool.rows[number + 1 :]
-    )
+    is_open, lost = np.asarray(pool.fits[beam].all(axis=1)), (beam == UNPLACED).sum(axis=1)
+    for later in pool.rows[number + 1 :]:
+        lost += ~is_open[:, later].any(axis=1)
     beam = beam[lost == lost.min()]
     scores, left, kept = _scores(pool, beam, people), np.arange(len(beam)), list[int]()
     while len(left) and len(kept) < _BEAM:
@@ -91,7 +90,7 @@ def _extended(pool: _Pool, beam: Ints, number: int, people: Floats) -> Ints:
         spaced = np.linspace(0, len(front) - 1, min(len(front), _BEAM - len(kept))).round().astype(int)
         kept += front[spaced].tolist()
         left = np.setdiff1d(left, front)
-    return beam[kept]
+    return np.asarray(beam[kept])
 
 
 def _scores(pool: _Pool, beam: Ints, people: Floats) -> Floats:

@@ -41,7 +41,7 @@ class Demand:
     @property
     def movements(self) -> Floats:
         """By `[type, period]`."""
-        return self.share * np.array([one.movements for one in self.fleet], float)
+        return np.asarray(self.share * np.array([one.movements for one in self.fleet]), float)
 
     def fuel_kg(self, flights: Sequence[Solution]) -> float:
         """Of a day, given each type's flight."""

@@ -8,7 +8,7 @@ import shapely
 
 from ....altitude.noise.metrics import highly_annoyed_share
 from ....altitude.problems.airport.plans import LDEN_CONTOURS_DB, LNIGHT_CONTOURS_DB, Demand, Option
-from ....data.arrays import Floats
+from ....data.arrays import Bools, Floats
 from ....data.bands import EAST, NORTH, Crossing
 from ....data.geodesy import LocalFrame
 from ....data.grid import Grid
@@ -44,12 +44,12 @@ def town_rows(findings: AirportFindings) -> list[Record]:
     field = findings.case.field
     cells, nearest = nearest_towns(field)
     levels = {name: audible(day.lden_db.flat[cells]) for name, day in findings.days.items()}
-    shares = {"people": np.ones(len(cells))}
+    shares: dict[str, Floats | Bools] = {"people": np.ones(len(cells))}
     shares |= {f"highly_annoyed_{name}": highly_annoyed_share(lden_db) for name, lden_db in levels.items()}
     if findings.published:
-        before, after = levels["published"], levels["planned"]
-        shares["quieter"] = (before >= LDEN_CONTOURS_DB[0]) & (before - after >= CHANGES_DB[0])
-        shares["louder"] = (after >= LDEN_CONTOURS_DB[0]) & (after - before >= CHANGES_DB[0])
+        before_db, after_db = levels["published"], levels["planned"]
+        shares["quieter"] = (before_db >= LDEN_CONTOURS_DB[0]) & (before_db - after_db >= CHANGES_DB[0])
+        shares["louder"] = (after_db >= LDEN_CONTOURS_DB[0]) & (after_db - before_db >= CHANGES_DB[0])
     names = [*(town.name for town in field.towns), "Outside any town"]
     sums = {
         key: np.bincount(nearest, field.people.flat[cells] * one, len(names)) for key, one in shares.items()
@@ -64,7 +64,7 @@ def town_rows(findings: AirportFindings) -> list[Record]:
 
 
 def route_files(findings: AirportFindings, towns: Sequence[Record]) -> dict[str, bytes]:
-    field, files, legs = findings.case.field, {}, []
+    field, files, legs = findings.case.field, dict[str, bytes](), []
     for route_id, demand, sid, route in zip(
         findings.ids, findings.demands, findings.sids, findings.planned.routes, strict=True
     ):
