@@ -36,7 +36,7 @@ _STRETCHED = 0.03  # a track short of its climb by less than this share is eased
 _FAR_M = 1e12
 _SHUNNED_M = 2500.0
 _STEEPER = (1.0, 1.25, 1.6, 2.2, 3.0, 5.0)  # times the steepest gradient allowed
-_ROUNDABOUT, _WAY_TURNS, _WAYS = 1.6, 4, 100
+_ROUNDABOUT, _WAY_TURNS, _WAYS = 1.6, 4, 600
 _NEARLY_AS_GOOD = 1.25  # a further route costs at most this many times the best one
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from ...data.arrays import Floats
 from ...data.compiled import side_by_side
 from ...data.departure import NominalClimb
+from ...data.scenario.stages import RefineSettings
 from ...data.track import Track, Tracks
 from ...data.trajectory import DISTANCE, FUEL
 from ...planners.criteria.envelope import under_speed_limits
@@ -26,7 +27,7 @@ from .encoding.joint import JointProblem
 from .scoring import Scorer
 from .solution import Solution, front_of, objectives_of
 
-_FLOWN, _WAYS = 600, 32
+_FLOWN_SHARE, _FLOWN, _WAYS = 0.05, (40, 600), 32  # of the budget, within these counts
 _WAY_SHARE = 0.07  # of the distance flown: tracks that part by less go the same way
 _FUEL_SCALE = 0.03  # the share over the allowance that counts as one unit of violation
 _FUEL_WEIGHT = 0.1  # so that controls which nobody hears settle at their thriftiest
@@ -44,19 +45,25 @@ def allowance_kg(given: Sequence[Solution], reference: Solution | None) -> float
 
 
 def quiet_ways(
-    scorer: Scorer, climb: NominalClimb, initial: Track, given: Sequence[Solution], fuel_kg: float, turns: int
+    scorer: Scorer,
+    climb: NominalClimb,
+    initial: Track,
+    given: Sequence[Solution],
+    fuel_kg: float,
+    settings: RefineSettings,
 ) -> list[Track]:
     """The best track of each way, among many that are flown on the thriftiest climb given."""
     case, departure = scorer.case, scorer.mission.departure
     thriftiest = max(given, key=partial(_reach_m, fuel_kg=fuel_kg))
     longest_m = _ROOM * max(_reach_m(thriftiest, fuel_kg), min(one.length_m for one in given))
     noise_cost = noise_cost_of(case, climb.min_length_m, scorer.objective is not awakenings)
+    count = int(np.clip(_FLOWN_SHARE * settings.evaluations, *_FLOWN))
     known = min(given, key=lambda one: one.noise).track or initial
     costs = metre_costs(case.field.grid, noise_cost, known, initial.length_m, longest_m)
 
     def scored(turning: NominalClimb) -> Population:
         problem = RoutingProblem(case.field, departure, turning, initial)
-        tracks = distinct_ways(problem, costs, longest_m, turns, _FLOWN)
+        tracks = distinct_ways(problem, costs, longest_m, settings.turns, count)
         if not (tracks and thriftiest.profile):
             return Population(np.empty((0, 2, tracks.length_m.shape[1])), np.empty((0, 2)), np.empty(0))
         scores = scorer.scores(

@@ -71,5 +71,5 @@ def assumptions(case: Case, provenance: Provenance) -> dict[str, str]:
             "which research papers use but which was withdrawn in 2018."
         ),
         "Fuel": f"{mission.performance.fuel_source.rstrip('.')}.",
-        "Maps": "Towns are from GeoNames (CC BY 4.0). Shorelines are from GSHHG, good to about 1 km.",
+        "Maps": "Towns are from GeoNames (CC BY 4.0). Shorelines are from GSHHG.",
     }

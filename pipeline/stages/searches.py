@@ -87,5 +87,5 @@ def refine(inputs: RefineInputs, bench: SearchContext) -> Designs:
         optimiser_for(inputs.optimiser),
         inputs.seed,
         bench,
-        quiet_ways(scorer, inputs.climb, inputs.initial, given, fuel_kg, inputs.settings.turns),
+        quiet_ways(scorer, inputs.climb, inputs.initial, given, fuel_kg, inputs.settings),
     )

@@ -44,7 +44,7 @@ _HEADING_STEP_RAD = math.radians(12.0)
 _WIDTHS = np.array([1.01, 1.2, 1.7, 3.0])  # of a turn, as times the least radius
 _FINALS_M = (0.0, 10_000.0, 20_000.0)  # straight on a fix's course
 _MOST_TURN_RAD = 1.4 * math.pi
-_GROWING, _CLOSING, _CODED, _KEPT = 6000, 1200, 600, 150  # tracks in a generation
+_GROWING, _CLOSING, _CODED, _KEPT = 10, 2, 1, 0.25  # tracks in a generation, for each one that is asked for
 _HORIZON_M = 130_000.0  # from one fix; beyond it a track heads straight for the next
 _PRICED_AT_M = 6000.0 * 1.25 ** np.arange(15)
 _NOISE_PER_METRE = 2e-6  # the share of a known track's noise for which a further metre is worth flying
@@ -93,7 +93,9 @@ def distinct_ways(
 
     The `costs` are those of `metre_costs`.
     """
-    search = _Search(problem, ManoeuvreEvaluator.of(problem, problem.field.grid, *costs), longest_m, turns)
+    search = _Search(
+        problem, ManoeuvreEvaluator.of(problem, problem.field.grid, *costs), longest_m, turns, count
+    )
     room = (2 * turns + 3) * len(problem.fixes)
     found = _Growing(search.evaluator.start[np.newaxis], np.zeros((1, room, 2)), *np.zeros((2, 1), np.int64))
     for fix in range(len(problem.fixes)):
@@ -160,6 +162,7 @@ class _Search:
     evaluator: ManoeuvreEvaluator
     longest_m: float
     most_turns: int
+    count: int
 
     def arrivals(self, waiting: _Growing, fix: int) -> Iterator[_Growing]:
         """Tracks that end on a fix, grown from those that end on the one before it."""
@@ -171,7 +174,7 @@ class _Search:
             step_m = max(_LEAST_STEP_M, _STEP_SHARE * flown_m)
             is_due = waiting.states[:, FLOWN] < flown_m + step_m / 2
             due, waiting = waiting[is_due].cheapest_first(), waiting[~is_due]
-            due = due[_thinned(due, step_m / 2, _GROWING)]
+            due = due[_thinned(due, step_m / 2, _GROWING * self.count)]
             arrived = self._closed(due, fix, step_m, longest_m)
             yield arrived
             least = arrived.states[:, COST].min(initial=math.inf)
@@ -226,7 +229,7 @@ class _Search:
     def _closed(self, due: _Growing, fix: int, step_m: float, longest_m: float) -> _Growing:
         """The cheapest of those that reach the fix in time by a last turn, or by two if it has a course."""
         due = due[self._may_turn(due)]
-        due = due[_thinned(due, step_m / 2, _CLOSING)]
+        due = due[_thinned(due, step_m / 2, _CLOSING * self.count)]
         least_m = self._least_radius_m(at_m := float(due.states[:, FLOWN].max(initial=0.0)))
         radii_m = 1.01 * least_m, 1.01 * self.problem.radius_m(at_m, at_m + math.pi * least_m), 2.5 * least_m
         choices = np.array([arrival(self.problem, fix, radius_m) for radius_m in dict.fromkeys(radii_m)])
@@ -242,7 +245,7 @@ class _Search:
         good = np.flatnonzero(
             (states[:, FAULT] == 0) & (states[:, SHORT] == 0) & (states[:, FLOWN] <= longest_m)
         )
-        good = good[_best_of_bands(states[good], longest_m, _CODED)]
+        good = good[_best_of_bands(states[good], longest_m, _CODED * self.count)]
         parents = due[rows[good]]
         parents.legs[np.arange(len(good))[:, None], parents.last[:, None] + np.arange(1, 5)] = legs[good]
         closed = _Growing(states[good], parents.legs, parents.last + 4, np.zeros(len(good), np.int64))
@@ -250,7 +253,7 @@ class _Search:
             closed.states[:, COST] += _BREACH_M * criteria.total(
                 criteria.design(closed.tracks(self.problem.initial))
             )
-        return closed[_best_of_bands(closed.states, longest_m, _KEPT)]
+        return closed[_best_of_bands(closed.states, longest_m, math.ceil(_KEPT * self.count))]
 
 
 def _thinned(tracks: _Growing, cell_m: float, count: int) -> Ints:

@@ -56,7 +56,7 @@ def test_the_recommended_route_is_the_quietest_at_no_more_fuel(tmp_path):
     assert results.trajectory("sid").crs.to_epsg() == 4326
     trials = [trial["name"] for trial in results.summary["robustness"]["trials"]]
     assert trials[:3] == ["mass -10 %", "mass +10 %", "ISA + 15"]
-    assert len(trials) == 8
+    assert len(trials) == 10
 
 
 def test_traffic_and_cost_add_their_figures(quietclimb, tmp_path):

@@ -118,7 +118,9 @@ def test_nadp_1_and_2_read_as_icao_words_them(pair):
 def test_the_gain_is_split_between_track_and_climb(pair):
     sid = replace(pair.reference, awakenings=1000.0, noise=1000.0)
     route = replace(pair.recommended, awakenings=600.0, noise=600.0)
-    words, _ = words_of(only(pair, sid, route, review=replace(pair.review, track_alone_awakenings=700.0)))
+    words, _ = words_of(
+        only(pair, sid, route, review=replace(pair.review, track_alone=replace(route, awakenings=700.0)))
+    )
     assert "wakes 40 % fewer people" in words
     assert "Of the 400 fewer people woken, 75 % is due to the new track over the ground and 25 %" in words
     assert "People woken (estimated)" in words and "rough estimate" in words

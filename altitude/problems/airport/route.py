@@ -31,9 +31,7 @@ def search_route(task: RouteSearch, optimiser: Optimiser, context: SearchContext
     reference = scorer.as_one_flight(basis, task.allowance_kg) if basis else None
     published = task.published.flight.track if task.published else None
     encoding = joint_encoding(scorer.mission, task.climb, task.initial, task.routes, published, task.settings)
-    ways = quiet_ways(
-        scorer, task.climb, task.initial, given, allowance_kg(given, reference), task.settings.turns
-    )
+    ways = quiet_ways(scorer, task.climb, task.initial, given, allowance_kg(given, reference), task.settings)
     found = refine_designs(
         scorer, encoding, Designs(given), reference, task.settings, optimiser, task.seed, context, ways
     ).solutions
