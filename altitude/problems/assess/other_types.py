@@ -12,6 +12,8 @@ from ..case import Case
 from ..compliance import Compliance
 from ..review import TypeVerdict
 
+_LATERAL = ("high_ground", "corridor", "map_edge", "fix_missed", "fix_course")
+
 
 def type_verdicts(case: Case, track: Track, types: Iterable[Performance]) -> tuple[TypeVerdict, ...]:
     """Each at its maximum mass and full thrust, in the case's weather, on NADP 1 or else on NADP 2."""
@@ -47,7 +49,9 @@ def _hindrance(case: Case, compliance: Compliance, track: Track, performance: Pe
             f"{ours.departure.runway.length_m:,.0f} m."
         )
     profiles = (standard_profile(mission, name) for name in ("nadp1", "nadp2"))
-    broken = min(
-        (compliance.judge_in(mission, track, profile, True).violations for profile in profiles), key=len
-    )
+    rules = ours.departure.rules
+    # Arcs are the same for every type, so what only the track decides was settled when it was designed.
+    settled = () if rules.criteria == "rnav1" else (*_LATERAL, *["zone"] * (rules.obstacles == "flat"))
+    each = (compliance.judge_in(mission, track, profile, True).violations for profile in profiles)
+    broken = min(([one for one in found if one.rule not in settled] for found in each), key=len)
     return broken[0].message if broken else ""
