@@ -127,8 +127,8 @@ class Scenario(Settings):
     def _can_keep_apart(self) -> Self:
         if self.arrivals and not self.rules.is_procedure:
             raise ValueError(
-                "[arrivals] needs a procedure's published gradient and limits, which the nominal rules of "
-                'format 1 lack; set rules.criteria to "rnp1" or "rnav1"'
+                "[arrivals] needs a procedure's published gradient and limits, which nominal rules, as "
+                'in format 1, lack; set rules.criteria to "rnp1" or "rnav1"'
             )
         return self
 

@@ -92,6 +92,21 @@ def test_flown_landings_become_one_band_that_holds_them_all(tmp_path):
     assert 700 < width_m < 900
 
 
+def test_the_landing_of_a_long_flight_is_found_and_a_departure_is_none(tmp_path):
+    def write(times_s):
+        lines = ["time,lat,lon,altitude"]
+        for time_s, to_go_s in zip(range(0, 15_000, 20), times_s, strict=True):
+            lines.append(f"{time_s},50,{10 - 80 * to_go_s / 71_700},{min(300 + 13.7 * to_go_s, 30_000)}")
+        (tmp_path / "flight.csv").write_text("\n".join(lines))
+
+    write(range(14_980, -1, -20))
+    (band,), _ = study_of(tmp_path, 'files = ["flight.csv"]').arrivals
+    assert band.points[-11, 3] == pytest.approx(91 + 522, abs=30)
+    write(range(0, 15_000, 20))
+    with pytest.raises(InputError, match="no flight in it descends"):
+        _ = study_of(tmp_path, 'files = ["flight.csv"]').arrivals
+
+
 @pytest.mark.parametrize(
     ("arrivals", "overrides", "message"),
     [

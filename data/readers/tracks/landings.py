@@ -17,6 +17,7 @@ from .series import Series, stretches
 from .take_off import AIRPORT_RADIUS_M, Run, runway_middle
 from .units import settle_unit
 
+_FARTHEST_M = 250_000.0
 _LAST_HEIGHT_M = 3000 * FT  # a flight that is last seen higher passed over
 _LEAST_DESCENT_M = 500 * FT
 _SLACK_M, _FASTEST_MS = 100.0, 40.0  # of an altitude, and of any climb or descent
@@ -25,7 +26,9 @@ _SLACK_M, _FASTEST_MS = 100.0, 40.0  # of an altitude, and of any climb or desce
 def read_landings(file: TrackFile, frame: LocalFrame, runway: Runway) -> tuple[tuple[Floats, ...], Reading]:
     """Every landing at the runway's airport, as rows of x, y and altitude in the order flown."""
     columns = read_columns(file)
-    runs = runs_in(columns, np.column_stack(frame.to_local(columns.lat, columns.lon)), file, Counter())
+    points = np.column_stack(frame.to_local(columns.lat, columns.lon))
+    points[np.hypot(*points.T) > _FARTHEST_M] = np.nan  # or a long flight would be cut off before it lands
+    runs = runs_in(columns, points, file, Counter())
     near = [
         run for run in runs if math.dist(run.positions.values[-1], runway_middle(runway)) < AIRPORT_RADIUS_M
     ]
@@ -38,12 +41,12 @@ def read_landings(file: TrackFile, frame: LocalFrame, runway: Runway) -> tuple[t
         landings = [one for run in near if (one := _landing(run, unit.scale, runway.elevation_m)) is not None]
     if not landings:
         raise InputError(
-            f"{file.path.name}: none of its {len(runs):,} flights descends to this airport. Give tracks of "
+            f"{file.path.name}: no flight in it descends to this airport. Give tracks of "
             "landings here, or if it is a table of waypoints, set `holds` to 'procedures'.",
             option="holds",
         )
     facts = (
-        f"{columns.form}: {len(landings):,} landings at this airport, of {len(runs):,} flights.",
+        f"{columns.form}. Landings: {len(landings):,}. Other flights left out: {len(runs) - len(landings):,}.",
         f"Altitude: {unit.phrase}, taken as it stands.",
     )
     return tuple(landings), columns.table.reading(*facts)

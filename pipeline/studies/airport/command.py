@@ -48,8 +48,8 @@ def airport(study: Study) -> Outcome:
 def findings_of(study: Study) -> AirportFindings:
     if not study.scenario.rules.is_procedure:
         raise InputError(
-            "Routes are kept apart by their published gradients and limits, which the nominal rules of "
-            'format 1 lack. Set rules.criteria to "rnp1" or "rnav1".'
+            "Routes are kept apart by their published gradients and limits, which nominal rules, as "
+            'in format 1, lack. Set rules.criteria to "rnp1" or "rnav1".'
         )
     studies = departure_studies(study)
     for one in studies:
