@@ -34,23 +34,28 @@ def arrival_bands(
         *(_located(one, frame, f"arrivals.thresholds.{n}") for n, one in enumerate(settings.thresholds)),
         *(_named(name, own, frame) for name in named),
     ]
-    bands = [final_band(one, settings.final_nm * NM, settings.glide_path_deg) for one in runways]
+    finals = [final_band(one, settings.final_nm * NM, settings.glide_path_deg) for one in runways]
     fact = (
         f"A straight final of {settings.final_nm:g} NM at {settings.glide_path_deg:g} degrees to runway "
         f"{listed([one.name for one in runways], 12)}."
     )
     unknown = "Only the finals are kept clear of. Give the STARs or flown landings as arrivals.files."
     readings = [Reading("Arrivals", (fact,), () if settings.files else (unknown,))] if runways else []
+    bands = list(finals)
     for file in settings.files:
         with reading_file(file.path):
-            found, reading = _of_file(file, own, frame, runways)
+            found, reading = _of_file(file, own, frame, runways, finals)
         bands += found
         readings.append(reading)
-    return without_repeats(bands), tuple(readings)
+    return tuple(bands), tuple(readings)
 
 
 def _of_file(
-    file: ArrivalFile, own: RunwaySettings, frame: LocalFrame, runways: Sequence[Runway]
+    file: ArrivalFile,
+    own: RunwaySettings,
+    frame: LocalFrame,
+    runways: Sequence[Runway],
+    finals: Sequence[Band],
 ) -> tuple[list[Band], Reading]:
     near, ours = (own.lat, own.lon), _located(own, frame, "runway")
     is_coded = file.holds != "tracks" and read_navdata(file, own.airport, near) is not None
@@ -74,7 +79,7 @@ def _of_file(
         "that part is not kept clear of. Add flown landings to arrivals.files."
     )
     facts, warnings = (*reading.facts, _ASSUMED), (*reading.warnings, *[warning] * bool(vectored))
-    return bands, replace(reading, facts=facts, warnings=warnings)
+    return without_repeats(bands, finals), replace(reading, facts=facts, warnings=warnings)
 
 
 def _named(name: str, own: RunwaySettings, frame: LocalFrame) -> Runway:

@@ -143,16 +143,16 @@ def _from_the_runway(landing: Floats) -> Floats:
     return np.column_stack([np.interp(steps_m, to_go_m, column) for column in back.T])
 
 
-def without_repeats(bands: Sequence[Band]) -> tuple[Band, ...]:
+def without_repeats(bands: Sequence[Band], known: Sequence[Band]) -> list[Band]:
     """Transitions share their last part, and approaches their final. Only the first band keeps it."""
     kept: list[Band] = []
     for band in bands:
         is_known = np.zeros(len(band.points), bool)
-        for other in kept:
+        for other in (*known, *kept):
             is_known |= _lies_in(band.points, other.points)
         if not is_known.all():
             kept.append(replace(band, points=band.points[: np.flatnonzero(~is_known)[-1] + 2]))
-    return tuple(kept)
+    return kept
 
 
 def _lies_in(points: Floats, other: Floats) -> Floats:

@@ -46,7 +46,7 @@ def read_landings(file: TrackFile, frame: LocalFrame, runway: Runway) -> tuple[t
             option="holds",
         )
     facts = (
-        f"{columns.form}. Landings: {len(landings):,}. Other flights left out: {len(runs) - len(landings):,}.",
+        f"{columns.form}. Landings: {len(landings):,}. Other flights: {len(runs) - len(landings):,}.",
         f"Altitude: {unit.phrase}, taken as it stands.",
     )
     return tuple(landings), columns.table.reading(*facts)
