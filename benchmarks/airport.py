@@ -1,6 +1,6 @@
 """`quietclimb airport`: its gains, what separation costs, its time, and a brute-force check of every result.
 
-python benchmarks/airport.py [check] [layouts] [example] [without_arrivals] [kennedy] [scaling]
+python benchmarks/airport.py [check] [layouts] [example] [without_arrivals] [in_the_way] [kennedy] [scaling]
 """
 
 import sys
@@ -9,7 +9,7 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from studies import EUROSTAT
+from studies import EUROSTAT, study_of
 
 from quietclimb.data.scenario.load import load_scenario
 from quietclimb.data.track import Tracks
@@ -72,6 +72,19 @@ def kennedy():
     measure("Kennedy", load_scenario(KENNEDY, {"refine.evaluations": 8000}))
 
 
+def in_the_way():
+    """One route whose SID crosses the final at its level, designed without and with those landings."""
+    for landings in ({}, {"arrivals.runways": ["36R"]}):
+        study = study_of("schiphol-lunix", EUROSTAT, **{"refine.evaluations": 16_000}, **landings)
+        found = carry_out("refine", study, None).findings
+        route, sid = found.recommended, found.reference
+        print(
+            f"LUNIX {'with' if landings else 'without'} landings on 36R: extra awakenings "
+            f"{route.noise / sid.noise - 1:+.1%}, "
+            f"fuel {route.comparable_fuel_kg / sid.comparable_fuel_kg - 1:+.1%}"
+        )
+
+
 def made_up(label, seed, routes, evaluations, criteria="rnp1"):
     with tempfile.TemporaryDirectory() as folder:
         path = write_layout(Path(folder), seed, routes, evaluations)
@@ -102,6 +115,9 @@ def check():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (check, layouts, example, without_arrivals, kennedy, scaling)}
+    parts = {
+        part.__name__: part
+        for part in (check, layouts, example, without_arrivals, in_the_way, kennedy, scaling)
+    }
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -53,7 +53,8 @@ class Obstacles:
             )
         ]
         surface = surface_of(field, departure)[0]
-        listed = [*zones, *peaks, *traffic_obstacles(departure, surface.end_elevation_m, initial)]
+        traffic = traffic_obstacles(departure, surface.end_elevation_m, initial)
+        listed = [*zones, *peaks, *traffic]
         if departure.corridor is not None:
             outside = _outside_corridor(field.grid, departure, initial)
             listed.append(Obstacle("the edge of the corridor", outside, 0.0, 0.0, math.inf, "beyond"))
@@ -75,6 +76,9 @@ class Obstacles:
         )
         bare = barriers.capsules.copy()
         bare[np.isin(bare[:, 7] - 2, [n for n, one in enumerate(listed) if one in zones]), 4] = 0.0
+        # Traffic only guides a planner, which cannot know the route's limits: the search decides.
+        guides = {id(one) for one in traffic}
+        bare[np.isin(bare[:, 7] - 2, [n for n, one in enumerate(listed) if id(one) in guides]), 6] = 0.0
         names = ("the edge of the map", "high ground", *(one.name for one in listed))
         until = np.concatenate([barriers.capsules[:, 6], barriers.ground_until_m.ravel(), cleared_m])
         last_m = float(until[np.isfinite(until)].max(initial=0.0))

@@ -8,7 +8,7 @@ import pytest
 from brute_force import Dense, arrival, conflict
 from hypothesis import given
 from hypothesis import strategies as st
-from rules_kit import FRAME, RUNWAY, field_of, fix_on, track_of
+from rules_kit import CLIMB, FRAME, RUNWAY, field_of, fix_on, track_of
 
 from quietclimb.data.bands import Band, ClimbSpread, OtherTraffic
 from quietclimb.data.departure import Departure
@@ -18,6 +18,7 @@ from quietclimb.data.scenario.rules import Rules
 from quietclimb.data.track import Pose, Tracks
 from quietclimb.data.units import FT, NM
 from quietclimb.planners.criteria.design import Criteria
+from quietclimb.planners.obstacles.map import Obstacles
 from quietclimb.planners.procedures.coding import code_legs
 from quietclimb.planners.separation.arrivals import final_band
 
@@ -132,3 +133,13 @@ def test_brute_force_finds_no_conflict_where_the_check_finds_none(turn, streams,
         assert round(min(abs(limit.min_altitude_m), limit.max_altitude_m) / FT) % 500 == 0
     legs = code_legs(track, FRAME, departure(track, bands, criteria), None, procedure)
     assert min(leg.distance_nm for leg in legs) >= 0.99
+
+
+def test_planners_go_round_traffic_but_are_not_blamed_for_touching_it():
+    wall, start = [stream(30_000.0, 2000, 20_000)], track_of(6000.0)
+    obstacles, path = (
+        Obstacles.of(field_of(), departure(STRAIGHT, wall), CLIMB, start),
+        np.array([(6e3, 0), (4e4, 0)]),
+    )
+    assert obstacles.on_path(path, 6000.0) == "the stream"
+    assert obstacles.on_path(path, 6000.0, margins=False) is None
