@@ -134,9 +134,7 @@ class Tracks:
         return Tracks(self.start, self.length_m.repeat(count, axis=0), self.curvature.repeat(count, axis=0))
 
     def at(self, distance_m: Floats) -> tuple[Floats, Floats, Floats]:
-        """x, y and heading at `distance_m[track, point]` from the start, or at the end if that comes
-        first.
-        """
+        """x, y and heading at `distance_m[track, point]` from the start, and no further than the end."""
         start = self.start
         x_m, y_m, heading = (np.full(distance_m.shape, v) for v in (start.x_m, start.y_m, start.heading_rad))
         for length_m, curvature in zip(self.length_m.T[..., None], self.curvature.T[..., None], strict=True):

@@ -1,4 +1,5 @@
 import ipaddress
+import logging
 import os
 import socket
 import sys
@@ -9,6 +10,8 @@ from hypothesis import settings
 
 settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
+
+logging.getLogger("quietclimb.compiling").disabled = True  # or the first test to compile would get the notice
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 

@@ -72,7 +72,7 @@ def refine_designs(
 ) -> Designs:
     """The designs that were given, with better ones.
 
-    They and the further `ways` people a few islands, where they compete to be the quietest within the
+    They and the further `ways` seed a few islands, where designs compete to be the quietest within the
     reference's fuel. The islands' best then meet, while the optimiser spreads what was found along the front.
     """
     problem, staged = JointProblem(scorer, encoding), StagedSearch(context, settings.evaluations)

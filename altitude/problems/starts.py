@@ -1,6 +1,4 @@
-"""Where the joint search begins: the planners' routes, the SID, and the quietest route of each distinct
-way.
-"""
+"""Where the joint search begins: the planners' routes, the SID, and the best route of each distinct way."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -32,7 +30,7 @@ _WAY_SHARE = 0.07  # of the distance flown: tracks that part by less go the same
 _FUEL_SCALE = 0.03  # the share over the allowance that counts as one unit of violation
 _FUEL_WEIGHT = 0.1  # so that controls which nobody hears settle at their thriftiest
 _ROOM = 1.05  # over the length that the fuel allows, as a way's corners are yet to be cut
-_PER_FAULT = 0.25
+_PER_FAULT = 0.25  # of the noise. A start that must save much fuel seldom stays on its way
 _LAST_STRETCH_M = 3000.0
 
 
@@ -106,10 +104,7 @@ def scored_starts(problem: JointProblem, flights: Sequence[Solution], ways: Sequ
 
 
 def quietest_within(fuel_kg: float, starts: Population) -> Goal:
-    """The search's goal.
-
-    The starts say what a change of noise is measured against, whatever its unit and zero.
-    """
+    """The search's goal. The starts give the noise its scale, whatever its unit and zero."""
     noise = starts.objectives[:, 1]
     scale = float(min(np.ptp(noise), abs(np.quantile(noise, 0.1)))) or float(np.ptp(noise)) or 1.0
 
@@ -121,8 +116,6 @@ def quietest_within(fuel_kg: float, starts: Population) -> Goal:
 
 
 def by_promise(designs: Population, goal: Goal) -> Population:
-    """In the order of the goal's value, with something on top for the faults that a search has yet to
-    mend.
-    """
+    """In the order of the goal's value, plus a price for the faults that a search has yet to mend."""
     value, violation = judged(Scores(designs.objectives, designs.violation), goal)
     return designs[np.argsort(value + _PER_FAULT * (np.sqrt(violation) + violation / 2), kind="stable")]

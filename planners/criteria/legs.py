@@ -23,8 +23,7 @@ from .formulas import (
 
 kernel = compiled_with(_nrt=False, no_cfunc_wrapper=True)
 
-# Columns of a turn. BEGINS is its distance along the coded legs, and TOP_SPEED what holds without a new
-# limit.
+# Columns of a turn. BEGINS is its distance along the coded legs. TOP_SPEED holds without a new limit.
 STRAIGHT, ANGLE, RADIUS, FLY_BY, SPEED_LIMIT, BEGINS, EAST, NORTH, HEADING, TOP_SPEED = range(10)
 TURN_COLUMNS = 10
 FIX_X, FIX_Y, FIX_CAP, FIX_SPEED = range(4)

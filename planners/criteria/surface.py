@@ -26,8 +26,7 @@ kernel = compiled_with(_nrt=False, no_cfunc_wrapper=True)
 
 BLOCK_M = 2000.0
 X, Y, TOP, PAD = range(4)  # an obstacle; a cell of terrain is a disc, of radius PAD
-# An obstacle in the area: its number, how far beyond the runway's end and to the side, and the altitude
-# needed.
+# An obstacle in the area: its number, its distance from the runway and to the side, and the altitude needed.
 NUMBER, BEYOND, ACROSS, NEEDED, DEPTH, GRADIENT = range(6)
 HIT_COLUMNS = 6
 # What is found for a track. SHORTFALL is 0 if the steepest gradient allowed clears everything.

@@ -74,9 +74,7 @@ class ManoeuvreEvaluator:
     def of(
         cls, problem: RoutingProblem, grid: Grid, unit_cost: Floats, layers_from_m: Floats | None = None
     ) -> "ManoeuvreEvaluator":
-        """With the cost of a metre on a grid, or on a stack of layers that each hold from a distance
-        flown.
-        """
+        """With the cost of a metre on a grid, or on layers that each hold from a distance flown."""
         climb, rules = problem.climb, problem.departure.rules
         distance = np.arange(0.0, climb.distance_m[-1] + 3 * _TABLE_STEP_M, _TABLE_STEP_M)
         radius = climb.radius_at(distance)

@@ -1,6 +1,4 @@
-"""Routes at made-up airports among hills, judged from `legs.csv` alone by code that shares nothing with
-ours.
-"""
+"""Routes among made-up hills, judged from `legs.csv` alone by code that shares nothing with ours."""
 
 import csv
 import io

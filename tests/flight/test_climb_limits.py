@@ -1,6 +1,4 @@
-"""Whatever its controls, a flight keeps engine-out thrust to 3,000 ft and climbs at 500 ft/min to
-10,000 ft.
-"""
+"""Whatever its controls, a flight keeps its engine-out thrust and its least rate of climb."""
 
 import numpy as np
 import pytest

@@ -1,10 +1,13 @@
+import logging
+
 import numba
 
 from quietclimb.pipeline.cli.first_run import NOTICE, helped_to_compile
 from quietclimb.pipeline.cli.later_kernels import compile_later_kernels
 
 
-def test_compiling_is_announced_once_and_only_if_it_happens(capsys):
+def test_compiling_is_announced_once_and_only_if_it_happens(capsys, monkeypatch):
+    monkeypatch.setattr(logging.getLogger("quietclimb.compiling"), "disabled", False)
     first, second = (numba.njit(lambda x: x + 1) for _ in range(2))
     with helped_to_compile(look_ahead=False):
         assert first(1) + second(1) == 4
