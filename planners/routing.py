@@ -107,8 +107,10 @@ def _under_a_speed_limit(query: PlannerQuery, failure: NoRouteError) -> Route:
     for climb in under_speed_limits(problem.climb, problem.departure):
         costs = query.cost[np.newaxis], np.zeros(1)
         ways = distinct_ways(replace(problem, climb=climb), costs, longest_m, _WAY_TURNS, _WAYS)
-        faults = problem.criteria.total(problem.criteria.design(ways)) + loop_lengths_m(ways) if ways else []
-        for row in np.flatnonzero(np.equal(faults, 0)):
+        if not ways:
+            continue
+        faults = problem.criteria.total(problem.criteria.design(ways)) + loop_lengths_m(ways)
+        for row in np.flatnonzero(faults == 0).tolist():
             query.notes.append(
                 "No legs that keep the criteria follow the planner's path, so they were sought afresh."
             )

@@ -32,7 +32,7 @@ _KEPT = 12
 _LONGEST_SHARE = 1.4  # of the longest track that the search starts from
 # Of the budget.
 _ISLANDS_SHARE, _FINISH_SHARE, _FRONT_SHARE, _SIMPLIFY_SHARE = 0.68, 0.15, 0.13, 0.04
-_ISLAND_EVALUATIONS, _ISLANDS = 6000, (2, 12)  # so many for each, within these counts
+_ISLAND_EVALUATIONS, _ISLANDS = 6000, (2, 12)  # so many for each, within these counts; even, for the cores
 _GENERATIONS, _SIZES = 120, (24, 100)
 _STARTS_SHARE = 0.6  # of an island's first generation
 _FRONT_STARTS = 40
@@ -97,7 +97,7 @@ def _searched(
     seed: int,
 ) -> Population:
     """Every design that was tried. Those on the front are checked in all the trials."""
-    count = int(np.clip(_ISLANDS_SHARE * staged.budget // _ISLAND_EVALUATIONS, *_ISLANDS))
+    count = int(np.clip(_ISLANDS_SHARE * staged.budget // _ISLAND_EVALUATIONS, *_ISLANDS)) // 2 * 2
     each = int(_ISLANDS_SHARE * staged.budget / count)
     size = int(np.clip(each / _GENERATIONS, *_SIZES))
     first = by_promise(starts, goal).x[: int(_STARTS_SHARE * size)]
@@ -113,11 +113,14 @@ def _searched(
     best = np.vstack([end[: max(size // count, 2)] for end in ends])
     front = partial(search, problem.in_trials(trials), optimiser, seed=seed, starts=known.best(_FRONT_STARTS))
 
+    def spread() -> Population:
+        return staged.run(front, (problem.encoding, seed, trials), _FRONT_SHARE)
+
     def polish() -> Population:
         finish.run(best, size, int(_FINISH_SHARE * staged.budget))
         return Population.joined(finish.found)
 
-    later = side_by_side([partial(staged.run, front, (problem.encoding, seed, trials), _FRONT_SHARE), polish])
+    later = side_by_side([spread, polish])
     checked = Population.joined([starts, *(part for one in (*islands, finish) for part in one.checked)])
     return confirmed(problem, checked, Population.joined([known, *later]))
 
