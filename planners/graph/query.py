@@ -135,7 +135,7 @@ def _ask(planner: Planner, name: str, request: PlanRequest) -> Floats:
     try:
         answer = _call(planner, name, request)
         # Ours cut corners at the end, and may so reach an obstacle before they have climbed above it.
-        is_ours = getattr(planner, "__module__", "").startswith("quietclimb.")
+        is_ours = getattr(planner, "__module__", "").startswith("quietclimb.planners.")
         return _checked(answer, name, request)
     except InputError:
         # A planner is not to blame for failing where there is no way, or none that is short enough.

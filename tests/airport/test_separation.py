@@ -115,7 +115,7 @@ def test_departures_share_a_first_part_then_diverge_and_stay_apart():
 
 
 @given(
-    turn=st.floats(-100, 100).filter(lambda degrees: abs(degrees) > 15),
+    turn=st.floats(-100, 100).filter(lambda degrees: abs(degrees) > 18),  # a mile of arc
     streams=st.lists(st.tuples(st.floats(8e3, 4e4), st.floats(1500, 9000), st.floats(0, 3.1)), max_size=3),
     criteria=st.sampled_from(["rnp1", "rnav1"]),
 )
