@@ -21,6 +21,7 @@ from ...altitude.problems.solution import (
 )
 from ...data.errors import NoRouteError
 from ...data.features import Reading
+from ...data.scenario.load import examples
 from ...data.scenario.migrate import format_note
 from ...data.track import Tracks
 from ...data.units import NM
@@ -242,7 +243,9 @@ def provenance_of(
 
 
 def _get_terrain(study: Study) -> str:
-    command = f"quietclimb fetch {shlex.quote(Path(study.scenario.source).name)}"
+    name = Path(study.scenario.source).name
+    can_be_named = name in examples() or (study.scenario.folder / name).is_file()  # a batch's case cannot
+    command = f"quietclimb fetch {shlex.quote(name) if can_be_named else 'SCENARIO'}"
     return f"Run `{command}`, or give an elevation raster with --terrain."
 
 
