@@ -15,7 +15,7 @@ from studies import CASES, study_of
 
 from quietclimb.altitude.problems.solution import recommend
 
-SEEDS = range(1, 11)
+SEEDS, REPEATS = range(1, 11), 5
 
 
 def noise(case, **overrides):
@@ -50,13 +50,16 @@ def warm_refine_s(case, threads):
 
 
 def cores(case):
-    """Two processes, each on one core, show what this machine's second core is worth at best."""
-    (one_s, on_one), (two_s, on_two) = (warm_refine_s(case, threads) for threads in (1, 2))
+    """Medians of runs taken in turn. Two separate processes show what the second core is worth at best."""
+    warm_refine_s(case, 2)
+    runs = [[refine_s(case, threads) for threads in (1, 2)] for _ in range(REPEATS)]
+    one_s, two_s = (statistics.median(pair[cores][0] for pair in runs) for cores in (0, 1))
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         both_s = statistics.mean(seconds for seconds, _ in pool.map(warm_refine_s, [case] * 2, [1] * 2))
-    same = "the same routes" if on_one == on_two else "OTHER ROUTES"
+    same = "the same routes" if all(one[1] == two[1] for one, two in runs) else "OTHER ROUTES"
+    each = ", ".join(f"{one[0] / two[0]:.2f}" for one, two in runs)
     return (
-        f"{one_s:.1f} s on one core, {two_s:.1f} s on two: {one_s / two_s:.2f} times, {same}. "
+        f"{one_s:.1f} s on one core, {two_s:.1f} s on two: {one_s / two_s:.2f} times ({each}), {same}. "
         f"Two separate runs at once: {2 * one_s / both_s:.2f} times"
     )
 

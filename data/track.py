@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -52,7 +53,7 @@ class Track:
     def length_m(self) -> float:
         return float(sum(leg.length_m for leg in self.legs))
 
-    @property
+    @cached_property
     def poses(self) -> tuple[Pose, ...]:
         """The start of every leg, then the end of the last."""
         poses = [self.start]
@@ -135,15 +136,21 @@ class Tracks:
 
     def at(self, distance_m: Floats) -> tuple[Floats, Floats, Floats]:
         """x, y and heading at `distance_m[track, point]` from the start, and no further than the end."""
-        start = self.start
-        x_m, y_m, heading = (np.full(distance_m.shape, v) for v in (start.x_m, start.y_m, start.heading_rad))
-        for length_m, curvature in zip(self.length_m.T[..., None], self.curvature.T[..., None], strict=True):
-            flown_m = np.minimum(distance_m, length_m)
-            (x_m, y_m, heading), distance_m = (
-                advance(x_m, y_m, heading, flown_m, curvature),
-                distance_m - flown_m,
-            )
-        return x_m, y_m, heading
+        start, length_m, curvature = self.start, self.length_m, self.curvature
+        from_m, heading = _before(length_m), start.heading_rad + _before(length_m * curvature)
+        east_m, north_m, _ = advance(0.0, 0.0, heading, length_m, curvature)
+        legs = np.stack([_before(east_m), _before(north_m), heading, from_m, length_m, curvature])
+        leg = (distance_m[..., np.newaxis] > from_m[:, np.newaxis, 1:]).sum(axis=2)
+        x_m, y_m, heading, from_m, length_m, curvature = legs[:, np.arange(len(self))[:, np.newaxis], leg]
+        flown_m = np.minimum(distance_m - from_m, length_m)
+        return advance(start.x_m + x_m, start.y_m + y_m, heading, flown_m, curvature)
 
     def __getitem__(self, row: int) -> Track:
         return Track(self.start, ()).then(map(Leg, self.length_m[row].tolist(), self.curvature[row].tolist()))
+
+
+def _before(by_leg: Floats) -> Floats:
+    """The sum over each track's earlier legs."""
+    sums = np.zeros(by_leg.shape)
+    np.cumsum(by_leg[:, :-1], axis=1, out=sums[:, 1:])
+    return sums

@@ -47,6 +47,10 @@ class Job:
         """Not `key` if an input file has been edited since."""
         return _key((self.name, self.function, self.arguments))
 
+    @cached_property
+    def memo_key(self) -> str:
+        return _key(self.memo_scope)
+
 
 @dataclass(frozen=True)
 class Made:
@@ -72,7 +76,7 @@ def perform(job: Job, cache: Cache, fresh: bool, progress: Callable[[float], Non
     opened: set[Path] = set()
 
     def memo_path(identity: object) -> Path | None:
-        path = cache.memo_path(job.name, _key((job.memo_scope, identity)))
+        path = cache.memo_path(job.name, _key((job.memo_key, identity)))
         if fresh and path not in opened:
             try:
                 path.unlink(missing_ok=True)

@@ -53,7 +53,7 @@ class Profiles:
         given = [np.asarray(values, float) for values in (segment_end_m, acceleration_share, throttle)]
         columns = [values if values.ndim == 2 else values.reshape(-1, 1) for values in given]
         shape = (n, max(values.shape[1] for values in columns))
-        ends, shares, throttles = (np.broadcast_to(values, shape).copy() for values in columns)
+        ends, shares, throttles = (np.full(shape, values) for values in columns)
         return cls(
             cutback_height_m=np.full(n, cutback_height_m, float),
             acceleration_height_m=np.full(n, acceleration_height_m, float),

@@ -1,11 +1,12 @@
 """Flies whole populations of departures in one call."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from ...data.arrays import Floats
-from ...data.compiled import in_parallel
+from ...data.cores import in_parallel
 from ...data.scenario.rules import CLIMB_RATE_TOP_M, LOW_BANK_TOP_M, MIDDLE_BANK_TOP_M
 from ...data.track import Tracks
 from ...data.trajectory import COLUMNS, Flights
@@ -33,7 +34,7 @@ def fly(mission: Mission, tracks: Tracks, profiles: Profiles, step_m: float = DE
     legs = np.empty((len(tracks), 3, tracks.length_m.shape[1]))
     legs[:, 0], legs[:, 1], legs[:, 2] = tracks.length_m, tracks.curvature, tracks.max_cas_ms
     controls = [profiles.segment_end_m, profiles.acceleration_share, profiles.throttle]
-    segments = np.stack(controls, axis=1).astype(float, order="C")
+    segments = np.array(controls, float).swapaxes(0, 1).copy()
     plans, limits, start = _plans(mission, profiles), _limits(mission), tracks.start
     if (
         not (np.isfinite(legs[:, :2]).all() and step_m > 0)
@@ -58,6 +59,7 @@ def fly(mission: Mission, tracks: Tracks, profiles: Profiles, step_m: float = DE
     return Flights(nodes, counts)
 
 
+@lru_cache(maxsize=256)
 def _limits(mission: Mission) -> Caps:
     departure, elevation_m = mission.departure, mission.elevation_m
     rules = departure.rules
@@ -89,7 +91,7 @@ def _plans(mission: Mission, profiles: Profiles) -> Floats:
         profiles.hold_clean_speed,
         profiles.cutback_when_clean,
     ]
-    return np.column_stack(columns).astype(float, order="C")
+    return np.array(columns, float).T.copy()
 
 
 def _most_steps(legs: Floats, step_m: float) -> int:

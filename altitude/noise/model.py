@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...data.arrays import Floats
-from ...data.compiled import in_parallel
+from ...data.cores import in_parallel
 from ...data.grid import Grid
 from ...data.npd import NoiseTable
 from ...data.scenario.stages import TILTED_WINDOW_DB

@@ -1,14 +1,15 @@
 """Fly planned routes as their procedures would be flown, and hold them to the rules in every condition."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import shapely
 
 from ...data.arrays import Floats
+from ...data.cores import side_by_side
 from ...data.departure import Violation
 from ...data.scenario.rules import SCATTER_M, SCATTER_SIGMAS
 from ...data.track import Track, Tracks
@@ -27,6 +28,7 @@ from .case import Case
 
 SCATTER = "lateral scatter"
 _SIDES = (-SCATTER_SIGMAS, SCATTER_SIGMAS)
+_WORTH_CORES = 16  # fewer flights take less time than handing them out
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,20 +111,22 @@ class Compliance:
                 else (tracks, fly(mission, tracks, profiles))
             )
 
+        def own() -> Floats:
+            return self._with_margins.total(flights, flown, gradients)
+
+        def in_trial(trial: int) -> Floats:
+            if trial >= len(case.conditions):
+                sigmas = _SIDES[trial - len(case.conditions)]
+                aside = scattered(flights, self._departure.runway.length_m, sigmas)
+                return self._for_scatter.total_in_airspace(aside)
+            condition = case.conditions[trial]
+            theirs, others = flown_in(condition.mission)
+            return self.checker.total(others, theirs, gradients, np.array(condition.excused_m or 0.0))
+
         flown, flights = flown_in(case.mission)
-        by_trial = np.zeros((len(flights), len(self._trials)))
-        for column, trial in enumerate(self._trials):
-            if trial < len(case.conditions):
-                condition = case.conditions[trial]
-                theirs, others = flown_in(condition.mission)
-                excused_m = np.array(condition.excused_m or 0.0)
-                by_trial[:, column] = self.checker.total(others, theirs, gradients, excused_m)
-            else:
-                aside = scattered(
-                    flights, self._departure.runway.length_m, _SIDES[trial - len(case.conditions)]
-                )
-                by_trial[:, column] = self._for_scatter.total_in_airspace(aside)
-        return flights, violation + self._with_margins.total(flights, flown, gradients), by_trial
+        checks: list[Callable[[], Floats]] = [own, *(partial(in_trial, trial) for trial in self._trials)]
+        totals = np.array(side_by_side(checks) if len(flights) >= _WORTH_CORES else [one() for one in checks])
+        return flights, violation + totals[0], totals[1:].T
 
     def judge(self, track: Track, profile: Profiles, planned: bool = True) -> Judged:
         """One flight, with every rule that it breaks. A planned one answers for the conditions too."""

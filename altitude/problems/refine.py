@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ...data.arrays import Floats
-from ...data.compiled import side_by_side
+from ...data.cores import both, side_by_side
 from ...data.departure import NominalClimb
 from ...data.scenario.stages import RefineSettings
 from ...data.track import Track, Tracks
@@ -16,24 +16,26 @@ from ..flight.mission import Mission
 from ..search.context import SearchContext
 from ..search.population import Population
 from ..search.run import search
-from ..search.single import Goal
 from ..search.staged import StagedSearch
 from ..search.task import Optimiser
+from .allowance import FuelPrice, QuietestWithin, allowance_kg
 from .encoding.climb import ClimbEncoding, NadpClimb, SegmentClimb
 from .encoding.joint import JointEncoding, JointProblem
 from .encoding.track import TrackEncoding, points_along
-from .islands import Island, confirmed
+from .islands import Islands, confirmed
 from .scoring import Scorer
 from .simplify import simplified_designs
 from .solution import Designs, Solution, shortlist, worth_showing
-from .starts import allowance_kg, by_promise, quietest_within, scored_starts
+from .starts import scored_starts
 
 _KEPT = 12
 _LONGEST_SHARE = 1.4  # of the longest track that the search starts from
 # Of the budget.
-_ISLANDS_SHARE, _FINISH_SHARE, _FRONT_SHARE, _SIMPLIFY_SHARE = 0.68, 0.15, 0.13, 0.04
-_ISLAND_EVALUATIONS, _ISLANDS = 6000, (2, 12)  # so many for each, within these counts; even, for the cores
-_GENERATIONS, _SIZES = 120, (24, 100)
+_ISLANDS_SHARE, _FINISH_SHARE, _FRONT_SHARE, _SIMPLIFY_SHARE = 0.76, 0.1, 0.11, 0.03
+_GROUPS, _TOGETHER = 2, (1, 6)  # islands keep in step in groups, which run side by side
+_EVALUATIONS_PER_VARIABLE = 340  # what an island needs; the budget decides how many there are
+_GENERATIONS_PER_VARIABLE, _SIZES = 7.5, (24, 100)
+_SOFTNESS = (30.0, 1.0, 5.0)  # a soft allowance lets a long way shorten, and a firm one polishes for longer
 _STARTS_SHARE = 0.6  # of an island's first generation
 _FRONT_STARTS = 40
 
@@ -68,19 +70,22 @@ def refine_designs(
     optimiser: Optimiser,
     seed: int,
     context: SearchContext,
-    ways: Sequence[Track] = (),
+    climb: NominalClimb,
 ) -> Designs:
     """The designs that were given, with better ones.
 
-    They and the further `ways` seed a few islands, where designs compete to be the quietest within the
-    reference's fuel. The islands' best then meet, while the optimiser spreads what was found along the front.
+    They seed a few islands, with the other ways that the planners' `climb` can take. There designs compete
+    to be the quietest within the reference's fuel. The islands' best then meet, while the optimiser spreads
+    what was found along the front.
     """
     problem, staged = JointProblem(scorer, encoding), StagedSearch(context, settings.evaluations)
     fuel_kg = allowance_kg(given.solutions, reference)
-    starts = scored_starts(problem, [*given.solutions, *filter(None, [reference])], ways)
-    tried = _searched(problem, staged, starts, quietest_within(fuel_kg, starts), optimiser, seed)
+    starts, kept = both(
+        partial(scored_starts, problem, given.solutions, reference, climb, settings),
+        lambda: given.solutions if settings.profile == "segments" else _on_nadp(problem, given.solutions),
+    )
+    tried = _searched(problem, staged, starts, QuietestWithin.among(fuel_kg, starts), optimiser, seed)
 
-    kept = given.solutions if settings.profile == "segments" else _on_nadp(scorer, encoding, given.solutions)
     within = [one.noise for one in kept if not one.violations and one.comparable_fuel_kg <= fuel_kg]
     marks, budget = (fuel_kg, min(within, default=np.inf)), int(_SIMPLIFY_SHARE * settings.evaluations)
     plain = simplified_designs(problem, _worth_keeping(problem, tried, *marks), marks, budget, seed, staged)
@@ -92,36 +97,40 @@ def _searched(
     problem: JointProblem,
     staged: StagedSearch,
     starts: Population,
-    goal: Goal,
+    goal: QuietestWithin,
     optimiser: Optimiser,
     seed: int,
 ) -> Population:
     """Every design that was tried. Those on the front are checked in all the trials."""
-    count = int(np.clip(_ISLANDS_SHARE * staged.budget // _ISLAND_EVALUATIONS, *_ISLANDS)) // 2 * 2
+    dimension = problem.space.dimension
+    enough = _ISLANDS_SHARE * staged.budget // (_GROUPS * _EVALUATIONS_PER_VARIABLE * dimension)
+    together = int(np.clip(enough, *_TOGETHER))
+    count = _GROUPS * together
     each = int(_ISLANDS_SHARE * staged.budget / count)
-    size = int(np.clip(each / _GENERATIONS, *_SIZES))
-    first = by_promise(starts, goal).x[: int(_STARTS_SHARE * size)]
-    islands = [Island(problem, staged, goal, (seed, number)) for number in range(count)]
+    size = int(np.clip(each / (_GENERATIONS_PER_VARIABLE * dimension), *_SIZES))
+    first = goal.by_promise(starts).x[: int(_STARTS_SHARE * size)]
     # An island is filled up with designs around its first start, so each gets another.
-    ends = side_by_side(
-        [partial(one.run, np.roll(first, -number, axis=0), size, each) for number, one in enumerate(islands)]
-    )
+    begun = [np.roll(first, -number, axis=0) for number in range(count)]
+    prices = [FuelPrice(goal, softness=_SOFTNESS[n % len(_SOFTNESS)]) for n in range(count)]
+    groups = [Islands(problem, staged, prices[n::_GROUPS], (seed, n)) for n in range(_GROUPS)]
+    runs = side_by_side([partial(one.run, begun[n::_GROUPS], size, each) for n, one in enumerate(groups)])
 
-    trials = tuple(sorted({trial for one in islands for trial in one.trials}))
-    known = Population.joined([starts, *(part for one in islands for part in one.found)])
-    finish = Island(problem, staged, goal, (seed, count), trials)
-    best = np.vstack([end[: max(size // count, 2)] for end in ends])
+    trials = tuple(sorted({trial for one in groups for trial in one.trials}))
+    known = Population.joined([starts, *(part for one in groups for part in one.found)])
+    price = FuelPrice(goal, float(np.median([one.price for one in prices])))
+    finish = Islands(problem, staged, [price], (seed, _GROUPS), trials)
+    best = np.vstack([end[: max(size // count, 2)] for run in runs for end in run])
     front = partial(search, problem.in_trials(trials), optimiser, seed=seed, starts=known.best(_FRONT_STARTS))
 
     def spread() -> Population:
         return staged.run(front, (problem.encoding, seed, trials), _FRONT_SHARE)
 
     def polish() -> Population:
-        finish.run(best, size, int(_FINISH_SHARE * staged.budget))
+        finish.run([best], size, int(_FINISH_SHARE * staged.budget))
         return Population.joined(finish.found)
 
     later = side_by_side([spread, polish])
-    checked = Population.joined([starts, *(part for one in (*islands, finish) for part in one.checked)])
+    checked = Population.joined([starts, *(part for one in (*groups, finish) for part in one.checked)])
     return confirmed(problem, checked, Population.joined([known, *later]))
 
 
@@ -151,16 +160,15 @@ def _labelled(solution: Solution, given: Sequence[Solution]) -> Solution:
     return replace(solution, stage="refine", planner=given[nearest].planner)
 
 
-def _on_nadp(scorer: Scorer, encoding: JointEncoding, given: Sequence[Solution]) -> list[Solution]:
-    """The given tracks, flown on the nearest climbs that keep to the procedure."""
+def _on_nadp(problem: JointProblem, given: Sequence[Solution]) -> list[Solution]:
+    """The given tracks, flown on the nearest climbs that keep to the procedure. Each pair counts once."""
+    climb, planners = problem.encoding.climb, dict[tuple[Track, tuple[float, ...]], str | None]()
+    for one in given:
+        if one.track and one.profile:
+            planners.setdefault((one.track, tuple(climb.vector(one.profile))), one.planner)
     return [
         replace(
-            scorer.solution(
-                one.track, encoding.climb.profiles(encoding.climb.vector(one.profile)[np.newaxis])
-            ),
-            stage="refine",
-            planner=one.planner,
+            problem.scorer.solution(track, climb.profiles(np.array([x]))), stage="refine", planner=planner
         )
-        for one in given
-        if one.track and one.profile
+        for (track, x), planner in planners.items()
     ]

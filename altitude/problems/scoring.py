@@ -128,14 +128,14 @@ class Scorer:
 
     def fly(self, tracks: Tracks, profiles: Profiles) -> tuple[Flights, Floats]:
         """The flights, and how far each is from obeying the rules and reaching its end state."""
-        flights, violation, by_trial = self.fly_by_trial(tracks, profiles)
-        return flights, violation + by_trial.max(axis=1, initial=0.0)
+        return self.fly_by_trial(tracks, profiles)[:2]
 
     def fly_by_trial(self, tracks: Tracks, profiles: Profiles) -> tuple[Flights, Floats, Floats]:
-        """The same, with the trials' violations apart, by `[design, trial]`."""
+        """The same, with the violation in each trial by `[design, trial]`. The worst is in the total too."""
         flights, violation, by_trial = self.compliance.fly_by_trial(tracks, profiles)
         low_m, slow_ms = self._shortfalls(flights, profiles)
-        return flights, violation + low_m / _END_SCALE_M + slow_ms / _END_SCALE_MS, by_trial
+        violation += low_m / _END_SCALE_M + slow_ms / _END_SCALE_MS + by_trial.max(axis=1, initial=0.0)
+        return flights, violation, by_trial
 
     def measure(self, flights: Flights) -> Floats:
         """The objectives, by `[flight, column]`."""

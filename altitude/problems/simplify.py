@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from ...data.arrays import Floats, Ints
+from ...data.cores import side_by_side
 from ...data.track import Track
 from ..search.run import search
 from ..search.shade import shade
@@ -51,22 +52,19 @@ def simplified_designs(
         for design, plain in zip(designs, _with_plain_values(owner, designs), strict=True):
             found[design.row] = owner, plain
 
+    def fitted(fewer: JointProblem, row: int) -> _Design | None:
+        fits = _fits(fewer, tracks[row], x[row, encoding.track_variables :])
+        saved = int(legs[row] - _leg_counts(fewer, fits)[0])
+        limits = np.minimum(objectives[row] + saved * slack[row], caps[row])
+        share = budget // (turns - 1) if row == chief else 0
+        fit = _within(fewer, fits, limits, slack[row], share, seed, staged) if saved > 0 else None
+        return None if fit is None else _Design(row, fit, limits)
+
+    made = [encoding.track.turns_made(tracks[row]) for row in range(len(x))]
     for count in range(1, turns):
         fewer = replace(problem, encoding=replace(encoding, track=replace(encoding.track, turns=count)))
-        designs = []
-        for row in range(len(x)):
-            if row in found or encoding.track.turns_made(tracks[row]) <= count:
-                continue
-            fits = _fits(fewer, tracks[row], x[row, encoding.track_variables :])
-            saved = int(legs[row] - _leg_counts(fewer, fits)[0])
-            limits = np.minimum(objectives[row] + saved * slack[row], caps[row])
-            share = budget // (turns - 1) if row == chief else 0
-            if (
-                saved > 0
-                and (fit := _within(fewer, fits, limits, slack[row], share, seed, staged)) is not None
-            ):
-                designs.append(_Design(row, fit, limits))
-        keep(fewer, designs)
+        rows = [row for row in range(len(x)) if row not in found and made[row] > count]
+        keep(fewer, list(filter(None, side_by_side([partial(fitted, fewer, row) for row in rows]))))
     limits = np.minimum(objectives + slack, caps)
     keep(problem, [_Design(row, x[row], limits[row]) for row in range(len(x)) if row not in found])
     return [found[row] for row in range(len(x))]

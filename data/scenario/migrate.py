@@ -10,6 +10,7 @@ FORMAT = 2
 FORMAT_1_DEFAULTS: dict[tuple[str, str], tuple[Any, str]] = {
     ("rules", "criteria"): ("nominal", "design a procedure to RNP 1 criteria"),
     ("refine", "profile"): ("segments", "keep climbs to NADP 1 or 2"),
+    ("refine", "evaluations"): (36_000, "search for longer"),
     ("noise", "objective"): ("awakenings", "minimise extra awakenings"),
     ("weather", "humidity_percent"): (None, "allow for damp air"),
     ("aircraft", "takeoff_thrust_percent"): (100.0, "reduce take-off thrust"),

@@ -94,7 +94,7 @@ class AltitudeSettings(Settings):
 class RefineSettings(Settings):
     enabled: bool = Field(True, description="Whether track and profile are optimised together.")
     optimiser: str = Field("moead", description="`moead`, `nsga2`, or a plug-in.")
-    evaluations: int = Field(36_000, ge=200, le=MAX_EVALUATIONS, description="About how many designs to try.")
+    evaluations: int = Field(48_000, ge=200, le=MAX_EVALUATIONS, description="About how many designs to try.")
     profile: Literal["segments", "nadp", "nadp1", "nadp2"] = Field(
         "nadp",
         description="`nadp` keeps to NADP 1 or 2, and `nadp1` and `nadp2` to that one. `segments`, format "

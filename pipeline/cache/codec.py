@@ -11,6 +11,7 @@ import io
 import json
 import zipfile
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -20,46 +21,65 @@ from pydantic import BaseModel
 from ...data.words import Note
 
 _TREE = "value.json"
+_PLAIN = frozenset([type(None), bool, int, float, str])
 
 # What stands for an input file in the tree, and the way back.
 WritePath = Callable[[Path], Any]
 ReadPath = Callable[[Any], Path]
 
 
-def _flatten(value: Any, parts: list[bytes], write_path: WritePath) -> Any:
-    def part(data: bytes) -> int:
-        parts.append(data)
-        return len(parts) - 1
+class _Flattener:
+    """Makes a tree that JSON can hold, and sets the binary parts aside."""
 
-    def record(names: list[str]) -> dict[str, Any]:
-        fields = {name: _flatten(getattr(value, name), parts, write_path) for name in names}
-        return {"record": [type(value).__module__, type(value).__qualname__, fields]}
+    def __init__(self, write_path: WritePath) -> None:
+        self._write_path = write_path
+        self.parts: list[bytes] = []
 
-    if isinstance(value, np.generic):
-        return value.item()
-    if isinstance(value, Note):
-        return {"note": [value.template, list(map(float, value.figures)), value.topic]}
-    if value is None or isinstance(value, bool | int | float | str):
-        return value
-    if isinstance(value, bytes):
-        return {"bytes": part(value)}
-    if isinstance(value, Path):
-        return {"path": _flatten(write_path(value), parts, write_path)}
-    if isinstance(value, np.ndarray) and not value.dtype.hasobject:
-        return {"array": [value.dtype.str, value.shape, part(value.tobytes())]}
-    if isinstance(value, dict):
-        return {"dict": {key: _flatten(item, parts, write_path) for key, item in value.items()}}
-    if isinstance(value, tuple) and hasattr(value, "_fields"):
-        return record(list(value._fields))
-    if isinstance(value, tuple | list):
-        return [_flatten(item, parts, write_path) for item in value]
-    if dataclasses.is_dataclass(value):
-        return record([field.name for field in dataclasses.fields(value) if field.init])
-    if isinstance(value, BaseModel):
-        return record(list(type(value).model_fields))
-    if hasattr(value, "wkb"):
-        return {"shape": part(value.wkb)}
-    raise TypeError(f"a {type(value).__name__} cannot be stored")
+    def tree(self, value: Any) -> Any:
+        kind: type = type(value)
+        if kind in _PLAIN:
+            return value
+        if (names := _field_names(kind)) is not None:
+            fields = {name: self.tree(getattr(value, name)) for name in names}
+            return {"record": [kind.__module__, kind.__qualname__, fields]}
+        if isinstance(value, tuple | list):
+            return [self.tree(item) for item in value]
+        if isinstance(value, np.generic):
+            return value.item()
+        if isinstance(value, Note):
+            return {"note": [value.template, list(map(float, value.figures)), value.topic]}
+        if isinstance(value, int | float | str):
+            return value
+        if isinstance(value, bytes):
+            return {"bytes": self._part(value)}
+        if isinstance(value, Path):
+            return {"path": self.tree(self._write_path(value))}
+        if isinstance(value, np.ndarray) and not value.dtype.hasobject:
+            return {"array": [value.dtype.str, value.shape, self._part(value.tobytes())]}
+        if isinstance(value, dict):
+            return {"dict": {key: self.tree(item) for key, item in value.items()}}
+        if hasattr(value, "wkb"):
+            return {"shape": self._part(value.wkb)}
+        raise TypeError(f"a {kind.__name__} cannot be stored")
+
+    def _part(self, data: bytes) -> int:
+        self.parts.append(data)
+        return len(self.parts) - 1
+
+
+@cache
+def _field_names(kind: type) -> tuple[str, ...] | None:
+    """Of a named tuple, a dataclass or a model of settings; None for any other type."""
+    if issubclass(kind, tuple):
+        return getattr(kind, "_fields", None)
+    if dataclasses.is_dataclass(kind):
+        return tuple(field.name for field in dataclasses.fields(kind) if field.init)
+    return tuple(kind.model_fields) if issubclass(kind, BaseModel) else None
+
+
+def _flattened(value: Any, write_path: WritePath) -> tuple[str, list[bytes]]:
+    flattener = _Flattener(write_path)
+    return json.dumps(flattener.tree(value), check_circular=False), flattener.parts
 
 
 def _rebuild(tree: Any, read: Callable[[int], bytes], read_path: ReadPath) -> Any:
@@ -100,8 +120,7 @@ def _record(module: str, name: str, fields: dict[str, Any]) -> Any:
 
 
 def encode(value: Any, write_path: WritePath = str) -> bytes:
-    parts: list[bytes] = []
-    tree = json.dumps(_flatten(value, parts, write_path))
+    tree, parts = _flattened(value, write_path)
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(_TREE, tree)
@@ -117,8 +136,8 @@ def decode(data: bytes, read_path: ReadPath = Path) -> Any:
 
 def digest(value: Any, write_path: WritePath = str) -> str:
     """A SHA-256 that is equal for equal values."""
-    parts: list[bytes] = []
-    total = hashlib.sha256(json.dumps(_flatten(value, parts, write_path)).encode())
+    tree, parts = _flattened(value, write_path)
+    total = hashlib.sha256(tree.encode())
     for part in parts:
         total.update(hashlib.sha256(part).digest())
     return total.hexdigest()

@@ -21,7 +21,7 @@ class _FirstCompilation(logging.Handler):
         self.helper: subprocess.Popen[bytes] | None = None
 
     def emit(self, record: logging.LogRecord) -> None:
-        from ...data.compiled import thread_count
+        from ...data.cores import thread_count
 
         if self._has_begun:
             return

@@ -10,7 +10,6 @@ from ...altitude.problems.climb import design_climbs
 from ...altitude.problems.refine import joint_encoding, refine_designs
 from ...altitude.problems.scoring import Scorer
 from ...altitude.problems.solution import Designs
-from ...altitude.problems.starts import allowance_kg, quiet_ways
 from ...altitude.search.context import SearchContext
 from ...altitude.search.run import OptimiserError
 from ...altitude.search.task import Optimiser, Task
@@ -76,10 +75,8 @@ def refine(inputs: RefineInputs, bench: SearchContext) -> Designs:
         inputs.reference.track if inputs.reference else None,
         inputs.settings,
     )
-    scorer, given = scorer_for(inputs.case, inputs.objective, inputs.initial), inputs.given.solutions
-    fuel_kg = allowance_kg(given, inputs.reference)
     return refine_designs(
-        scorer,
+        scorer_for(inputs.case, inputs.objective, inputs.initial),
         encoding,
         inputs.given,
         inputs.reference,
@@ -87,5 +84,5 @@ def refine(inputs: RefineInputs, bench: SearchContext) -> Designs:
         optimiser_for(inputs.optimiser),
         inputs.seed,
         bench,
-        quiet_ways(scorer, inputs.climb, inputs.initial, given, fuel_kg, inputs.settings),
+        inputs.climb,
     )

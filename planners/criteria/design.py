@@ -119,7 +119,7 @@ class Criteria:
         if not is_ours:  # its legs are its designer's affair, and where it may really turn is not known
             worst[:], turns[..., SPEED_LIMIT], first_turn_m[:] = 0.0, math.inf, math.inf
             obstacles = obstacles._replace(turn_clearance_m=0.0)
-        caps = np.tile(self._caps, (count, 1, 1))
+        caps = self._caps[np.newaxis].repeat(count, axis=0)
         caps[:, : len(self._capped), 1] = fix_at_m[:, self._capped] - self._departure.runway.length_m
         start = float(tracks.start.x_m), float(tracks.start.y_m), float(tracks.start.heading_rad)
 

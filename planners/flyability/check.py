@@ -193,7 +193,9 @@ class Checker:
         if not planned:
             limits = limits._replace(straight_rad=_PUBLISHED_STRAIGHT_RAD if tracks else _FLOWN_STRAIGHT_RAD)
         legs = (tracks.length_m, tracks.curvature) if tracks else (np.empty((1, 0)), np.empty((1, 0)))
-        lengths, curvatures = (_plain(np.broadcast_to(v, (len(flights), v.shape[1]))) for v in legs)
+        lengths, curvatures = (
+            _plain(v if len(v) == len(flights) else v.repeat(len(flights), axis=0)) for v in legs
+        )
         published = np.zeros((len(flights), 2))
         published[:] = (0.0, -math.inf) if gradients is None else gradients - (0.0, elevation_m)
         held = tracks.limits_above(elevation_m, len(flights)) if tracks else np.zeros((len(flights), 0, 3))
@@ -222,8 +224,9 @@ class Checker:
         return worst.reshape(len(passes), len(lowest) * len(excesses), 3)
 
     def _in_volumes(self, paths: Paths, passes: Floats) -> Floats:
-        from_m = np.tile(self._from_m, (len(passes), 1))
-        from_m[:, self._waived] = np.fmax(passes[:, :1, ALONG], 0.0)
+        from_m = self._from_m[np.newaxis].repeat(len(passes), axis=0)
+        if self._waived:
+            from_m[:, self._waived] = np.fmax(passes[:, :1, ALONG], 0.0)
         worst = np.zeros((*from_m.shape, 3))
         on_map.check_volumes(*paths, self._volumes, from_m, worst)
         return worst

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...data.arrays import Floats, Ints
-from ...data.compiled import in_parallel, jitable
+from ...data.compiled import jitable
+from ...data.cores import in_parallel
 from ...data.features import Fix
 from ...data.grid import Grid
 from ...data.track import Leg, Track, Tracks

@@ -9,12 +9,14 @@ fix.
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
+from functools import partial
 from itertools import product
 from typing import Self
 
 import numpy as np
 
 from ...data.arrays import Bools, Floats, Ints
+from ...data.cores import both
 from ...data.grid import Grid
 from ...data.track import Track, Tracks
 from ..criteria.envelope import least_legs_m
@@ -42,7 +44,7 @@ from .manoeuvres import (
 _LEAST_STEP_M, _STEP_SHARE = 900.0, 0.045  # steps and cells grow with the distance flown, as footprints do
 _HEADING_STEP_RAD = math.radians(12.0)
 _WIDTHS = np.array([1.01, 1.2, 1.7, 3.0])  # of a turn, as times the least radius
-_FINALS_M = (0.0, 10_000.0, 20_000.0)  # straight on a fix's course
+_LONG_FINAL_M = 20_000.0  # straight on a fix's course; so is the least that a leg may be, and none at all
 _MOST_TURN_RAD = 1.4 * math.pi
 _GROWING, _CLOSING, _CODED, _KEPT = 10, 2, 1, 0.25  # tracks in a generation, for each one that is asked for
 _HORIZON_M = 130_000.0  # from one fix; beyond it a track heads straight for the next
@@ -175,12 +177,14 @@ class _Search:
             is_due = waiting.states[:, FLOWN] < flown_m + step_m / 2
             due, waiting = waiting[is_due].cheapest_first(), waiting[~is_due]
             due = due[_thinned(due, step_m / 2, _GROWING * self.count)]
-            arrived = self._closed(due, fix, step_m, longest_m)
+            arrived, grown = both(
+                partial(self._closed, due, fix, step_m, longest_m),
+                partial(self._grown, due, flown_m + step_m),
+            )
             yield arrived
             least = arrived.states[:, COST].min(initial=math.inf)
             dearest = min(dearest, least + _HOPELESS * max(least - flown_m, 0.05 / _NOISE_PER_METRE))
             flown_m += step_m
-            grown = self._grown(due, flown_m)
             at, cost = grown.states, grown.states[:, COST]
             to_go_m = np.hypot(at[:, X] - target[0], at[:, Y] - target[1])
             is_hopeful = (at[:, FLOWN] + to_go_m <= longest_m) & (cost + to_go_m < dearest)
@@ -235,7 +239,8 @@ class _Search:
         choices = np.array([arrival(self.problem, fix, radius_m) for radius_m in dict.fromkeys(radii_m)])
         if choices[0, KIND] == ONTO:
             last_m = 1.01 * self.problem.radius_m(0.0, longest_m)
-            shapes = list(product((1, -1), radii_m[:2], (1, -1), _FINALS_M))
+            least_leg_m = float(least_legs_m(np.hypot(*self.problem.corners[fix + 1])))
+            shapes = list(product((1, -1), radii_m[:2], (1, -1), (0.0, least_leg_m, _LONG_FINAL_M)))
             choices = choices[:1].repeat(len(shapes), axis=0)
             choices[:, [RADIUS, LAST_RADIUS, RUN]] = [
                 (side * radius_m, last_side * last_m, run_m) for side, radius_m, last_side, run_m in shapes

@@ -22,7 +22,7 @@ PLUGINS = """
 import os, pathlib, threadpoolctl
 
 def threads():
-    from quietclimb.data.compiled import thread_count
+    from quietclimb.data.cores import thread_count
     print("this must not reach the pipe")
     return thread_count(), max(pool["num_threads"] for pool in threadpoolctl.threadpool_info())
 

@@ -10,7 +10,6 @@ from ...search.context import SearchContext
 from ...search.task import Optimiser
 from ..refine import joint_encoding, refine_designs
 from ..solution import Designs, front_of
-from ..starts import allowance_kg, quiet_ways
 from .plans import Demand, Homes, Option, RouteSearch, Searched
 from .scoring import FleetScorer, Hearing
 
@@ -31,9 +30,8 @@ def search_route(task: RouteSearch, optimiser: Optimiser, context: SearchContext
     reference = scorer.as_one_flight(basis, task.allowance_kg) if basis else None
     published = task.published.flight.track if task.published else None
     encoding = joint_encoding(scorer.mission, task.climb, task.initial, task.routes, published, task.settings)
-    ways = quiet_ways(scorer, task.climb, task.initial, given, allowance_kg(given, reference), task.settings)
     found = refine_designs(
-        scorer, encoding, Designs(given), reference, task.settings, optimiser, task.seed, context, ways
+        scorer, encoding, Designs(given), reference, task.settings, optimiser, task.seed, context, task.climb
     ).solutions
     flyable = [scorer.option(one.track, one.profile) for one in front_of(found) if one.track and one.profile]
     options = tuple(one for one in flyable if not any(flight.violations for flight in one.flights))

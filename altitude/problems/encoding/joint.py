@@ -62,9 +62,13 @@ class JointEncoding:
 
     def fly(self, scorer: Scorer, x: Floats) -> tuple[Flights, Floats]:
         """The flights of rows of variables, and their violations."""
+        return self.fly_by_trial(scorer, x)[:2]
+
+    def fly_by_trial(self, scorer: Scorer, x: Floats) -> tuple[Flights, Floats, Floats]:
+        """The same, with the violation in each trial by `[row, trial]`. The worst is in the total too."""
         tracks, profiles = self.decode(x)
-        flights, violation = scorer.fly(tracks, profiles)
-        return flights, violation + self.wandering(tracks)
+        flights, violation, by_trial = scorer.fly_by_trial(tracks, profiles)
+        return flights, violation + self.wandering(tracks), by_trial
 
     def wandering(self, tracks: Tracks) -> Floats:
         """The share by which each track is too long, and that of it which is a needless orbit."""
@@ -97,8 +101,6 @@ class JointProblem:
 
     def in_full(self, x: Floats) -> tuple[Population, Floats]:
         """The rows with their scores, and the violation that each trial adds, by `[row, trial]`."""
-        tracks, profiles = self.encoding.decode(x)
-        flights, violation, by_trial = self.scorer.fly_by_trial(tracks, profiles)
-        violation = violation + by_trial.max(axis=1, initial=0.0) + self.encoding.wandering(tracks)
+        flights, violation, by_trial = self.encoding.fly_by_trial(self.scorer, x)
         scores = self.scorer.scores(flights, violation, np.full(len(x), np.inf))
         return Population(x, scores.objectives, scores.violation), by_trial

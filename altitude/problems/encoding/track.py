@@ -117,7 +117,7 @@ class TrackEncoding:
     def tracks(self, x: Floats) -> Tracks:
         """The track of each row of variables."""
         shape, pen, empty = self._drawing
-        legs = np.tile(empty, (len(x), 1, 1))
+        legs = empty[np.newaxis].repeat(len(x), axis=0)
         draw(shape, pen, np.array(x, float, order="C"), legs)
         return Tracks(self.initial.start, legs[:, 0], legs[:, 1])
 
