@@ -25,7 +25,7 @@ from .encoding.track import TrackEncoding, points_along
 from .islands import Islands, confirmed
 from .scoring import Scorer
 from .simplify import simplified_designs
-from .solution import Designs, Solution, shortlist, worth_showing
+from .solution import Designs, Solution, front_of, shortlist, worth_showing
 from .starts import scored_starts
 
 _KEPT = 12
@@ -90,6 +90,8 @@ def refine_designs(
     marks, budget = (fuel_kg, min(within, default=np.inf)), int(_SIMPLIFY_SHARE * settings.evaluations)
     plain = simplified_designs(problem, _worth_keeping(problem, tried, *marks), marks, budget, seed, staged)
     found = [_labelled(owner.encoding.solution(scorer, x), given.solutions) for owner, x in plain]
+    if sought := [one for one in front_of(found) if one.comparable_fuel_kg <= fuel_kg]:
+        found = [replace(one, is_polished=one is sought[-1]) for one in found]
     return Designs((*kept, *found), np.concatenate([given.evaluated, tried.feasible().objectives]))
 
 

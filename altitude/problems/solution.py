@@ -46,6 +46,7 @@ class Solution:
     nox_below_3000_ft_kg: float | None = None
     procedure: Publication | None = None  # under design criteria
     unknown_ground_share: float = 1.0  # of its length, over ground that no terrain covers
+    is_polished: bool = False  # the one that `refine` sought, as the quietest within its allowance
 
     @property
     def length_m(self) -> float:
@@ -97,7 +98,8 @@ def recommend(solutions: Sequence[Solution], reference: Solution | None) -> Solu
     """
     front = front_of(solutions)
     if reference is None:
-        return front[knee(objectives_of(front))]
+        polished = (row for row, one in enumerate(front) if getattr(one, "is_polished", False))
+        return front[knee(objectives_of(front), next(polished, None))]
     within = [
         one
         for one in solutions

@@ -4,6 +4,8 @@ import numpy as np
 
 from ...data.arrays import Floats, Ints
 
+_NEARLY = 0.8  # of the knee's depth below the chord
+
 
 def _scaled(objectives: Floats) -> Floats:
     span = np.ptp(objectives, axis=0)
@@ -11,13 +13,16 @@ def _scaled(objectives: Floats) -> Floats:
     return scaled
 
 
-def knee(objectives: Floats) -> int:
+def knee(objectives: Floats, favoured: int | None = None) -> int:
     """The row with the least sum of scaled objectives: of two, the furthest below the extremes' chord.
 
-    Where none lies below it, the tie goes to the row that is best in the first objective.
+    Where none lies below it, the tie goes to the row that is best in the first objective. A front is flat
+    around its knee, so chance decides among the rows there; the `favoured` row wins if it is one of them.
     """
     scaled = _scaled(objectives)
-    return int(np.lexsort((scaled[:, 0], scaled.sum(axis=1).round(12)))[0])
+    depth = 1 - scaled.sum(axis=1).round(12)
+    best = int(np.lexsort((scaled[:, 0], -depth))[0])
+    return favoured if favoured is not None and depth[favoured] > _NEARLY * depth[best] else best
 
 
 def spread(objectives: Floats, count: int) -> Ints:

@@ -127,7 +127,7 @@ def test_ctrl_c_stops_the_batch_and_its_workers(local, tmp_path):
     wait_for(lambda: mark.exists() or process.poll() is not None)
     worker = stalled(mark)[0]
     process.send_signal(signal.SIGINT)
-    errors = process.communicate(timeout=500)[1]
+    errors = process.communicate(timeout=60)[1]
     assert process.returncode == 130 and "Stopped" in errors and "Traceback" not in errors
     assert has_ended(worker)
 

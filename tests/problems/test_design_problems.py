@@ -19,6 +19,7 @@ from quietclimb.altitude.problems.equity.design import places_problem
 from quietclimb.altitude.problems.refine import joint_encoding
 from quietclimb.altitude.problems.scoring import Scorer
 from quietclimb.altitude.problems.solution import front_of, objectives_of, recommend
+from quietclimb.altitude.problems.starts import quiet_ways
 from quietclimb.altitude.search.nsga2 import nsga2
 from quietclimb.altitude.search.run import search
 from quietclimb.data.features import Fix, Place, Zone
@@ -128,3 +129,34 @@ def test_every_search_that_moves_the_track_keeps_the_margin_from_zones(study_wit
     assert Scorer(case).fly(Tracks.of([track]), climb)[1] == 0
     for scorer in (scorer_for(case, study.objective, study.initial), *fleet.scorers.values(), places.scorer):
         assert scorer.fly(Tracks.of([track]), climb)[1] > 0
+
+
+@given(st.integers(0, 10**6))
+def test_many_tracks_at_once_lie_where_each_does_alone(seed):
+    random = np.random.default_rng(seed)
+    lengths_m = random.uniform(0, 9000, (3, 6)) * (random.random((3, 6)) < 0.7) + [1000, 0, 0, 0, 0, 0]
+    curvatures = random.normal(0, 2e-4, (3, 6)) * (random.random((3, 6)) < 0.6)
+    tracks, along_m = Tracks(INITIAL.start, lengths_m, curvatures), random.uniform(0, 40e3, (3, 20))
+    for row, at in enumerate(np.stack(tracks.at(along_m), axis=1)):
+        alone = tracks[row].at(np.minimum(along_m[row], tracks[row].length_m))
+        assert at == pytest.approx(np.array(alone), abs=0.01)
+
+
+def test_ways_are_as_long_as_the_fuel_allows_however_long_the_planners_routes_are(study_with):
+    study = study_with()
+    scorer, sid = Scorer(study.case), study.reference[0]
+    detour = study.initial.then([Leg(1.7 * sid.length_m)])
+    given = [scorer.solution(detour, sid.profile)]
+    ways = quiet_ways(scorer, study.climb, study.initial, given, sid, RefineSettings(evaluations=4000))
+    assert ways
+    assert max(way.length_m for way in ways) < 1.1 * sid.length_m
+
+
+def test_without_a_sid_the_polished_design_is_recommended_where_the_knee_is_flat(study_with):
+    (polished,) = [one for one in study_with().refine.solutions if one.is_polished]
+    points = [(100, 90), (102, 30), (103, 29.5), (130, 20)]
+    front = [
+        replace(polished, fuel_correction_kg=kg - polished.fuel_kg, noise=noise, is_polished=kg == 103)
+        for kg, noise in points
+    ]
+    assert recommend(front, None) is front[2]

@@ -112,6 +112,8 @@ def test_fronts_agree_with_moocore(objectives):
 def test_knee_and_spread():
     assert knee(np.array([[0, 9000], [1, 2000], [5, 1000], [10, 0.0]])) == 1
     assert knee(np.array([[3.0, 4.0]])) == 0
+    flat = np.array([[0, 10.0], [2, 3.0], [3, 2.2], [8, 0.5], [10, 0.0]])
+    assert [knee(flat, favoured) for favoured in (None, 0, 2, 3)] == [1, 1, 2, 1]
     line = np.column_stack([np.arange(101.0), -1000 * np.arange(101.0)])
     assert spread(line, 5).tolist() == [0, 25, 50, 75, 100]
     assert spread(line[[7, 7, 3]], 5).tolist() == [2, 0]
