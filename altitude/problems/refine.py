@@ -37,7 +37,7 @@ _EVALUATIONS_PER_VARIABLE = 340  # what an island needs; the budget decides how 
 _GENERATIONS_PER_VARIABLE, _SIZES = 7.5, (24, 100)
 _SOFTNESS = (30.0, 1.0, 5.0)  # a soft allowance lets a long way shorten, and a firm one polishes for longer
 _STARTS_SHARE = 0.6  # of an island's first generation
-_FRONT_STARTS = 40
+_FRONT_STARTS, _FRONT_GENERATIONS, _FRONT_SIZES = 40, 80, (16, 100)
 
 
 def joint_encoding(
@@ -125,7 +125,8 @@ def _searched(
     front = partial(search, problem.in_trials(trials), optimiser, seed=seed, starts=known.best(_FRONT_STARTS))
 
     def spread() -> Population:
-        return staged.run(front, (problem.encoding, seed, trials), _FRONT_SHARE)
+        population = int(np.clip(_FRONT_SHARE * staged.budget / _FRONT_GENERATIONS, *_FRONT_SIZES))
+        return staged.run(front, (problem.encoding, seed, trials), _FRONT_SHARE, population=population)
 
     def polish() -> Population:
         finish.run([best], size, int(_FINISH_SHARE * staged.budget))
