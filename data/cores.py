@@ -21,6 +21,7 @@ Result = TypeVar("Result")
 Other = TypeVar("Other")
 
 _SHARES_PER_CORE = 4  # items differ in cost, so a thread that finishes early takes another share
+_LEAST_SHARE = 16  # unless a core would get none: each share has its own overhead
 _MOST_THREADS = 1024  # they are started only when needed, and one that waits for its helpers holds no core
 
 
@@ -146,6 +147,6 @@ def in_parallel(work: Callable[[int, int], object], count: int) -> None:
     if count < 2 or not (idle := _cores.idle):
         work(0, count)
         return
-    shares = min(count, (1 + idle) * _SHARES_PER_CORE)
+    shares = min(max(count // _LEAST_SHARE, 1 + idle), (1 + idle) * _SHARES_PER_CORE, count)
     edges = [count * share // shares for share in range(shares + 1)]
     side_by_side([partial(work, first, stop) for first, stop in pairwise(edges)])

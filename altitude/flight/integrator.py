@@ -228,3 +228,22 @@ def fly_rows(
             passes_m[row],
             nodes[row],
         )
+
+
+@kernel
+def most_steps(legs: Floats, step_m: float) -> float:
+    """A bound on the steps that any of these tracks takes, events of the climb aside; NaN for a bad leg."""
+    longest_m, most_turning = 0.0, 0.0
+    for track in range(len(legs)):
+        total_m, turning = 0.0, 0.0
+        for leg in range(legs.shape[2]):
+            length_m, curvature = legs[track, 0, leg], abs(legs[track, 1, leg])
+            if not math.isfinite(length_m + curvature):
+                return math.nan
+            per_m = max(curvature / TURN_PER_STEP_M, math.sqrt(curvature) / CHORD_PER_STEP) / step_m
+            total_m, turning = total_m + max(length_m, 0.0), turning + max(length_m, 0.0) * min(per_m, 1.0)
+        longest_m, most_turning = max(longest_m, total_m), max(most_turning, turning)
+    growing_m = min(longest_m, GROWTH_M * (MOST_GROWTH - 1))
+    straight = math.log1p(growing_m / GROWTH_M) / math.log1p(step_m / GROWTH_M)
+    straight += (longest_m - growing_m) / (MOST_GROWTH * step_m)
+    return float(straight + most_turning + 2 * legs.shape[2] + 1)

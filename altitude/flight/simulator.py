@@ -11,7 +11,7 @@ from ...data.scenario.rules import CLIMB_RATE_TOP_M, LOW_BANK_TOP_M, MIDDLE_BANK
 from ...data.track import Tracks
 from ...data.trajectory import COLUMNS, Flights
 from ...data.units import FT, KT
-from .integrator import CHORD_PER_STEP, GROWTH_M, MOST_GROWTH, TURN_PER_STEP_M, fly_rows
+from .integrator import fly_rows, most_steps
 from .mission import Mission
 from .motion import Caps
 from .path import Stretch
@@ -28,7 +28,9 @@ def fly(mission: Mission, tracks: Tracks, profiles: Profiles, step_m: float = DE
 
     `step_m` is the step near the airport. It grows with distance, and shrinks to land on every event.
     """
-    (count,) = np.broadcast_shapes(len(tracks), len(profiles))
+    count = len(profiles) if len(tracks) == 1 else len(tracks)
+    if len(profiles) not in (1, count):
+        raise ValueError("give one track or one profile, or as many of each")
     if count == 0:
         return Flights(np.zeros((0, 1, COLUMNS)), np.zeros(0, np.int64))
     legs = np.empty((len(tracks), 3, tracks.length_m.shape[1]))
@@ -36,16 +38,13 @@ def fly(mission: Mission, tracks: Tracks, profiles: Profiles, step_m: float = DE
     controls = [profiles.segment_end_m, profiles.acceleration_share, profiles.throttle]
     segments = np.array(controls, float).swapaxes(0, 1).copy()
     plans, limits, start = _plans(mission, profiles), _limits(mission), tracks.start
-    if (
-        not (np.isfinite(legs[:, :2]).all() and step_m > 0)
-        or np.isnan(plans).any()
-        or np.isnan(segments).any()
-    ):
+    steps = most_steps(legs, float(step_m))
+    if not (step_m > 0 and math.isfinite(steps)) or np.isnan(plans).any() or np.isnan(segments).any():
         raise ValueError("tracks must be finite, profiles free of NaN, and the step positive")
     origin = Stretch(-1, 0.0, 0.0, 0.0, float(start.x_m), float(start.y_m), float(start.heading_rad))
     held = tracks.limits_above(mission.elevation_m, len(tracks))
     events = len(mission.roll) + 2 * segments.shape[2] + 4 * (len(limits.fixes) + held.shape[1]) + 24
-    nodes = np.zeros((count, _most_steps(legs, step_m) + events, COLUMNS))
+    nodes = np.zeros((count, int(steps) + events, COLUMNS))
     counts, passes_m = np.zeros(count, np.int64), np.zeros((count, len(limits.fixes)))
     given = (mission.model, limits, float(mission.mass_kg), mission.roll, origin, legs, held, plans, segments)
 
@@ -92,16 +91,3 @@ def _plans(mission: Mission, profiles: Profiles) -> Floats:
         profiles.cutback_when_clean,
     ]
     return np.array(columns, float).T.copy()
-
-
-def _most_steps(legs: Floats, step_m: float) -> int:
-    """A bound on the steps that any of these tracks takes, events of the climb aside."""
-    lengths_m = np.maximum(legs[:, 0], 0.0)
-    longest_m = lengths_m.sum(axis=1).max()
-    growing_m = min(longest_m, GROWTH_M * (MOST_GROWTH - 1))
-    straight = growing_m and math.log1p(growing_m / GROWTH_M) / math.log1p(step_m / GROWTH_M)
-    straight += (longest_m - growing_m) / (MOST_GROWTH * step_m)
-    curvature = np.abs(legs[:, 1])
-    per_m = np.maximum(curvature / TURN_PER_STEP_M, np.sqrt(curvature) / CHORD_PER_STEP) / step_m
-    turning = (lengths_m * np.minimum(per_m, 1.0)).sum(axis=1).max()
-    return int(straight + turning + 2 * legs.shape[2]) + 1

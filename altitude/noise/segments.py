@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...data.arrays import Floats, Ints
+from ...data.arrays import Floats, Ints, for_kernel
 from ...data.compiled import compiled_with
 from ...data.trajectory import BANK, DISTANCE, GROUND_SPEED, HEIGHT, THRUST, Flights, X, Y
 from ...data.units import FT, KT
@@ -52,8 +52,8 @@ class Segments:
 
 def segment(flights: Flights, tolerance: float = 1.0) -> Segments:
     """Thin and cut each flight. `tolerance` scales the thinning: near 0, every bend in the flight is kept."""
-    nodes = np.require(flights.nodes, float, ["C", "W"])
-    counts = np.require(flights.counts, np.int64, ["C", "W"])
+    nodes = for_kernel(flights.nodes)
+    counts = for_kernel(flights.counts, np.int64)
     starts = np.zeros(len(counts) + 1, np.int64)
     stacks, banked = np.empty((2, nodes.shape[1] + 1), np.int64), np.empty(nodes.shape[1])
     if not _all_sound(nodes, counts):

@@ -54,7 +54,7 @@ class Scratch(NamedTuple):
 def _aligned(rows: int, columns: int) -> Singles:
     """Ones that start on a cache line, so that no vector straddles two."""
     room = np.ones(rows * columns + 16, f32)
-    return room[-room.ctypes.data // 4 % 16 :][: rows * columns].reshape(rows, columns)
+    return room[-room.__array_interface__["data"][0] // 4 % 16 :][: rows * columns].reshape(rows, columns)
 
 
 @compiled_with(**OPTIONS)

@@ -26,6 +26,7 @@ class MemoFile:
     def __init__(self, path: Path, width: int, signature: bytes) -> None:
         self._path = path
         self._width = width
+        self._has_folder = False
         self._key = blake2b(signature).digest()
 
     def read(self) -> Floats:
@@ -39,7 +40,9 @@ class MemoFile:
     def append(self, rows: Floats) -> None:
         body = len(rows).to_bytes(_COUNT_BYTES, "little") + rows.astype(_DOUBLE).tobytes()
         with suppress(OSError):  # a full or read-only disk costs the checkpoint, not the search
-            self._path.parent.mkdir(parents=True, exist_ok=True)
+            if not self._has_folder:
+                self._path.parent.mkdir(parents=True, exist_ok=True)
+                self._has_folder = True
             with self._path.open("ab", buffering=0) as file:
                 file.write(_MARKER + body + self._digest(body))
 

@@ -1,7 +1,7 @@
 """The one table of scored designs, which every search and study keeps its findings in."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -25,7 +25,7 @@ class Population:
         return Population(x, scores.objectives, scores.violation)
 
     def _columns(self) -> list[Floats]:
-        return [getattr(self, column.name) for column in fields(self)]
+        return [getattr(self, name) for name in self.__dataclass_fields__]
 
     def __len__(self) -> int:
         return len(self.x)

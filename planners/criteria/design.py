@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...data.arrays import Floats
+from ...data.arrays import Floats, for_kernel
 from ...data.departure import Departure, Violation
 from ...data.track import AT, CAP, Leg, Pose, Track, Tracks
 from ...data.units import FT, KT, NM
@@ -106,9 +106,7 @@ class Criteria:
         self, tracks: Tracks, is_whole: bool = True, is_ours: bool = True, margin_m: float = 0.0
     ) -> Designed:
         """A track that is not whole is a first leg. One that is not ours has its turns as they are drawn."""
-        lengths_m, curvatures = (
-            np.require(v, float, ["C", "W"]) for v in (tracks.length_m, tracks.curvature)
-        )
+        lengths_m, curvatures = (for_kernel(v) for v in (tracks.length_m, tracks.curvature))
         count, parts = len(tracks), np.ceil(np.abs(lengths_m * curvatures) / legs.SHARPEST_FLY_BY_RAD)
         turns = np.zeros((count, int(parts.sum(axis=1).max(initial=0)) + 1, legs.TURN_COLUMNS))
         fix_at_m, first_turn_m = np.empty((count, len(self._legs.fixes))), np.empty(count)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from ...data.arrays import Floats
+from ...data.arrays import Floats, for_kernel
 from ...data.departure import Departure, Violation
 from ...data.features import Zone
 from ...data.scenario.rules import CLIMB_RATE_TOP_M
@@ -24,11 +24,8 @@ from .path import (
     ALTITUDE,
     EAST,
     EXCESS,
-    HEADING,
-    MISS,
     NORTH,
     SPEED,
-    WHERE,
     Paths,
     find_passes,
     paths_of,
@@ -54,7 +51,7 @@ class Checker:
         self._fix_limits = np.array(
             [(fix.min_altitude_m, fix.max_altitude_m, fix.max_cas_ms, fix.heading_rad) for fix in fixes],
             float,
-        ).T
+        ).T.copy()
 
         zones = _zones(field, departure)
         boundaries = [shapely.box(*field.grid.bounds).buffer(-edge_margin_m, join_style="mitre")]
@@ -88,6 +85,9 @@ class Checker:
         ]
         self._tolerance = np.array([rule.tolerance * rule.in_si for rule in self._rules])
         self._scale = np.array([rule.scale * rule.in_si for rule in self._rules])
+        self._airspace_tolerance, self._airspace_scale = np.array(
+            [(rule.tolerance, math.inf if rule.planned_only else rule.scale) for rule in volume_rules]
+        ).T
 
     def total(
         self,
@@ -102,7 +102,7 @@ class Checker:
         gives `gradients` instead, as `Designed` has them. A flight may be `excused_m[flight, fix]` too low.
         """
         excess = self._measure(flights, tracks, True, gradients, excused_m)[1][:, :, EXCESS]
-        return np.asarray(np.sum(excess / self._scale, axis=1, where=excess > self._tolerance))
+        return np.asarray(np.add.reduce(excess / self._scale, axis=1, where=excess > self._tolerance))
 
     def violations(
         self,
@@ -124,9 +124,9 @@ class Checker:
 
     def total_in_airspace(self, flights: Flights) -> Floats:
         """`total`, of the zones and the corridor alone."""
-        excess, rules = self._in_airspace(flights)[1][:, :, EXCESS], self._airspace_rules
-        scale = [math.inf if rule.planned_only else rule.scale for rule in rules]
-        return np.asarray(np.sum(excess / scale, axis=1, where=excess > [rule.tolerance for rule in rules]))
+        excess = self._in_airspace(flights)[1][:, :, EXCESS]
+        counts = excess > self._airspace_tolerance
+        return np.asarray(np.add.reduce(excess / self._airspace_scale, axis=1, where=counts))
 
     def violations_in_airspace(self, trajectory: Trajectory) -> tuple[Violation, ...]:
         paths, worst = self._in_airspace(Flights.of([trajectory]))
@@ -140,7 +140,9 @@ class Checker:
     def radius_shares(self, flights: Flights, tracks: Tracks) -> Floats:
         """By `[flight, turn]`, for tracks whose straights and turns alternate: see `tightest_radii`."""
         shares = np.zeros((len(flights), tracks.length_m.shape[1] // 2))
-        flight.tightest_radii(flights.nodes, flights.counts, _plain(tracks.length_m), self._limits, shares)
+        flight.tightest_radii(
+            flights.nodes, flights.counts, for_kernel(tracks.length_m), self._limits, shares
+        )
         return shares
 
     def _worded(
@@ -175,7 +177,7 @@ class Checker:
         excused_m: Floats | float,
     ) -> tuple[Paths, Floats]:
         """`worst[flight, rule]`, in SI and in the order of `_rules`."""
-        flights = Flights(_plain(flights.nodes), np.require(flights.counts, np.int64, ["C", "W"]))
+        flights = Flights(for_kernel(flights.nodes), for_kernel(flights.counts, np.int64))
         paths, passes = self._passes(flights, planned)
         parts = (
             self._in_flight(flights, tracks, passes, planned, gradients),
@@ -194,10 +196,11 @@ class Checker:
             limits = limits._replace(straight_rad=_PUBLISHED_STRAIGHT_RAD if tracks else _FLOWN_STRAIGHT_RAD)
         legs = (tracks.length_m, tracks.curvature) if tracks else (np.empty((1, 0)), np.empty((1, 0)))
         lengths, curvatures = (
-            _plain(v if len(v) == len(flights) else v.repeat(len(flights), axis=0)) for v in legs
+            for_kernel(v if len(v) == len(flights) else v.repeat(len(flights), axis=0)) for v in legs
         )
-        published = np.zeros((len(flights), 2))
-        published[:] = (0.0, -math.inf) if gradients is None else gradients - (0.0, elevation_m)
+        published = np.empty((len(flights), 2))
+        published[:] = (0.0, -math.inf) if gradients is None else gradients
+        published[:, 1] -= elevation_m
         held = tracks.limits_above(elevation_m, len(flights)) if tracks else np.zeros((len(flights), 0, 3))
         worst = np.zeros((len(flights), flight.FLIGHT_RULES, 3))
         flight.check_nodes(nodes, counts, limits, worst)
@@ -210,18 +213,11 @@ class Checker:
         return worst
 
     def _at_fixes(self, passes: Floats, excused_m: Floats | float) -> Floats:
-        lowest, highest, fastest, heading = self._fix_limits
-        excesses = (
-            lowest - excused_m - passes[..., ALTITUDE],
-            passes[..., ALTITUDE] - highest,
-            passes[..., SPEED] - fastest,
-            passes[..., MISS],
-            np.abs((passes[..., HEADING] - heading + math.pi) % math.tau - math.pi),
-        )
-        worst = np.zeros((*passes.shape[:2], len(excesses), 3))
-        worst[..., EXCESS] = np.fmax(np.stack(excesses, axis=-1), 0.0)  # NaN: not passed, or no course
-        worst[..., WHERE] = passes[..., ALONG, None]
-        return worst.reshape(len(passes), len(lowest) * len(excesses), 3)
+        excused = np.zeros(passes.shape[:2])
+        excused[:] = excused_m
+        worst = np.zeros((len(passes), flight.FIX_RULES * len(self._fix_points), 3))
+        flight.check_fixes(passes, self._fix_limits, excused, worst)
+        return worst
 
     def _in_volumes(self, paths: Paths, passes: Floats) -> Floats:
         from_m = self._from_m[np.newaxis].repeat(len(passes), axis=0)
@@ -238,11 +234,6 @@ class Checker:
         if self._raster:
             on_map.check_terrain(*paths, self._raster, self._clearance, worst)
         return worst
-
-
-def _plain(values: Floats) -> Floats:
-    """Any other kind of array would make the kernels compile again."""
-    return np.require(values, float, ["C", "W"])
 
 
 def _zones(field: Field, departure: Departure) -> list[Zone]:

@@ -10,9 +10,9 @@ from ...data.trajectory import BANK, CAS, CURVATURE, DISTANCE, GROUND_SPEED, HEI
 from ...data.units import FT
 from ..geometry.turn_room import FULL_TURN_RAD
 from ..procedures.coded_leg import LONGEST_ARC_RAD, ON_FIX_M
-from .path import ALONG, helper, kernel, note, numbered
+from .path import ALONG, ALTITUDE, EXCESS, HEADING, MISS, SPEED, WHERE, helper, kernel, note, numbered
 
-FLIGHT_RULES = 13
+FLIGHT_RULES, FIX_RULES = 13, 5
 LIFT_OFF, BANK_ANGLE, GRADIENT, DESCENT, DECELERATION, SPEED_LIMIT, CEILING, CLIMB_RATE = numbered(8)
 TURN_HEIGHT, TURN_ON_RUNWAY, LEG_LENGTH, LEG_COUNT, ALTITUDE_LIMIT = numbered(FLIGHT_RULES)[8:]
 
@@ -216,6 +216,28 @@ def check_legs(
                 note(worst, flight, LEG_LENGTH, needed - straight, middle, straight)
             straight, last_turn = 0.0, turn
         note(worst, flight, LEG_COUNT, count - limits.legs, end, count)
+
+
+@kernel
+def check_fixes(passes: Floats, limits: Floats, excused_m: Floats, worst: Floats) -> None:
+    """For each fix: too low, too high, too fast, beside it, and off its course.
+
+    `limits` has a row of least altitudes, then of highest ones, speeds and courses.
+    """
+    for flight in range(len(passes)):
+        for fix in range(passes.shape[1]):
+            at = passes[flight, fix]
+            excesses = (
+                limits[0, fix] - excused_m[flight, fix] - at[ALTITUDE],
+                at[ALTITUDE] - limits[1, fix],
+                at[SPEED] - limits[2, fix],
+                at[MISS],
+                abs((at[HEADING] - limits[3, fix] + math.pi) % math.tau - math.pi),
+            )
+            for rule in range(FIX_RULES):
+                row = worst[flight, FIX_RULES * fix + rule]
+                row[EXCESS] = excesses[rule] if excesses[rule] > 0 else 0.0  # NaN: not passed, or no course
+                row[WHERE] = at[ALONG]
 
 
 @kernel

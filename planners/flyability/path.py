@@ -10,7 +10,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from ...data.arrays import Floats, Ints
+from ...data.arrays import Floats, Ints, for_kernel
 from ...data.compiled import compiled_with
 from ...data.scenario.rules import SCATTER_M
 from ...data.trajectory import CAS, CURVATURE, DISTANCE, HEIGHT, Flights, X, Y
@@ -93,9 +93,7 @@ def _trace(nodes: Floats, counts: Ints, elevation_m: float, points: Floats, star
 def scattered(flights: Flights, runway_m: float, sigmas: float) -> Flights:
     """The flights, moved to their left by so many standard deviations of the scatter about a route."""
     nodes = np.array(flights.nodes, float, order="C")
-    _shift(
-        np.require(flights.nodes, float, ["C", "W"]), flights.counts, float(runway_m), float(sigmas), nodes
-    )
+    _shift(for_kernel(flights.nodes), flights.counts, float(runway_m), float(sigmas), nodes)
     return Flights(nodes, flights.counts)
 
 

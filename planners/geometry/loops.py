@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...data.arrays import Floats
+from ...data.arrays import Floats, for_kernel
 from ...data.compiled import compiled
 from ...data.track import Track, Tracks
 
@@ -15,7 +15,7 @@ _ALL_ROUND_RAD = math.radians(330.0)
 def loop_lengths_m(tracks: Tracks) -> Floats:
     """The length of each track's longest loop; 0 if it has none."""
     loops_m = np.zeros(len(tracks))
-    lengths_m, curvatures = (np.require(v, float, ["C", "W"]) for v in (tracks.length_m, tracks.curvature))
+    lengths_m, curvatures = (for_kernel(v) for v in (tracks.length_m, tracks.curvature))
     _loops(lengths_m, curvatures, loops_m)
     return loops_m
 
