@@ -15,7 +15,7 @@ from studies import CASES, study_of
 
 from quietclimb.altitude.problems.solution import recommend
 
-SEEDS, REPEATS = range(1, 11), 5
+SEEDS, REPEATS = range(1, 11), 3
 
 
 def noise(case, **overrides):

@@ -17,9 +17,8 @@ _FUEL_WEIGHT = 0.1  # so that controls which nobody hears settle at their thrift
 _PER_FAULT = 0.25  # of the noise. A start that must save much fuel seldom stays on its way
 _STIFFNESS = 1000.0  # the price rises by 10 for each 1 % of fuel over the allowance
 _SOFT_SHARE = 0.7  # of a run
-_LEARNING_RATE = 0.05
+_LEARNING_RATE = 0.02  # a population follows its price slowly, so a faster one overshoots
 _LEADING_SHARE = 0.2  # of a population: the price follows their fuel
-_PRICED_SHARE = 0.9  # of a run. After it the allowance is a hard limit
 
 
 def allowance_kg(given: Sequence[Solution], reference: Solution | None) -> float:
@@ -51,6 +50,10 @@ class QuietestWithin:
         over = self.share_over(objectives)
         return objectives[:, 1] / self.noise_scale + _FUEL_WEIGHT * over, over / _FUEL_SCALE
 
+    def best(self, designs: Population) -> Floats:
+        value, violation = judged(Scores(designs.objectives, designs.violation), self)
+        return np.asarray(designs.x[np.lexsort((value, violation))[0]])
+
     def by_promise(self, designs: Population) -> Population:
         """In the order of their value, plus a price for the faults that a search has yet to mend."""
         value, violation = judged(Scores(designs.objectives, designs.violation), self)
@@ -66,12 +69,13 @@ class FuelPrice:
     """
 
     limit: QuietestWithin
-    price: float = 0.0
     softness: float = 1.0  # by which the stiffness is divided at first
+    until: float = 0.85  # the share of a run after which the allowance is a hard limit
+    price: float = 0.0
 
     def next_goal(self, best_first: Population, spent: float) -> Goal:
         """The price rises while the leaders burn too much, and falls while they have fuel to spare."""
-        if spent >= _PRICED_SHARE:
+        if spent >= self.until:
             return self.limit
         stiffness = _STIFFNESS / self.softness ** max(1 - spent / _SOFT_SHARE, 0.0)
         if leaders := best_first[: 1 + int(_LEADING_SHARE * len(best_first))].feasible():

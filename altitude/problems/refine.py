@@ -35,7 +35,7 @@ _ISLANDS_SHARE, _FINISH_SHARE, _FRONT_SHARE, _SIMPLIFY_SHARE = 0.76, 0.1, 0.11, 
 _GROUPS, _TOGETHER = 2, (1, 6)  # islands keep in step in groups, which run side by side
 _EVALUATIONS_PER_VARIABLE = 340  # what an island needs; the budget decides how many there are
 _GENERATIONS_PER_VARIABLE, _SIZES = 7.5, (24, 100)
-_SOFTNESS = (30.0, 1.0, 5.0)  # a soft allowance lets a long way shorten, and a firm one polishes for longer
+_SOFTNESS = (30.0, 1.0, 1.0)  # a soft allowance lets a long way shorten, and a firm one polishes for longer
 _STARTS_SHARE = 0.6  # of an island's first generation
 _FRONT_STARTS, _FRONT_GENERATIONS, _FRONT_SIZES = 40, 80, (16, 100)
 
@@ -119,9 +119,9 @@ def _searched(
 
     trials = tuple(sorted({trial for one in groups for trial in one.trials}))
     known = Population.joined([starts, *(part for one in groups for part in one.found)])
-    price = FuelPrice(goal, float(np.median([one.price for one in prices])))
-    finish = Islands(problem, staged, [price], (seed, _GROUPS), trials)
-    best = np.vstack([end[: max(size // count, 2)] for run in runs for end in run])
+    finish = Islands(problem, staged, [FuelPrice(goal, until=0.0)], (seed, _GROUPS), trials)
+    # Under a price, an island may have left its best design behind.
+    best = np.vstack([goal.best(known), *(end[: max(size // count, 2)] for run in runs for end in run)])
     front = partial(search, problem.in_trials(trials), optimiser, seed=seed, starts=known.best(_FRONT_STARTS))
 
     def spread() -> Population:
